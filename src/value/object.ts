@@ -1,0 +1,62 @@
+import { compareStrings } from './compare.js';
+import { type Entry, RegoMap } from './rego-map.js';
+import type { PlainObject, RegoObject, Value } from './value.js';
+
+export function ownValue(object: PlainObject, key: string): Value | undefined {
+  return Object.hasOwn(object, key) ? object[key] : undefined;
+}
+
+/** Assignment, except that `__proto__` is an ordinary key. */
+export function setOwn(object: PlainObject, key: string, value: Value): void {
+  if (key !== '__proto__') object[key] = value;
+  else Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
+}
+
+export function sortedKeys(object: PlainObject): string[] {
+  return Object.keys(object).toSorted(compareStrings);
+}
+
+export function objectGet(object: RegoObject, key: Value): Value | undefined {
+  if (object instanceof RegoMap) return object.get(key);
+  return typeof key === 'string' ? ownValue(object, key) : undefined;
+}
+
+export function objectSize(object: RegoObject): number {
+  return (object instanceof RegoMap ? object.sortedEntries() : Object.keys(object)).length;
+}
+
+/** Sorted by key. */
+export function objectEntries(object: RegoObject): readonly Entry[] {
+  if (object instanceof RegoMap) return object.sortedEntries();
+  return sortedKeys(object).map((key) => [key, object[key]!]);
+}
+
+/** Builds a plain object, or a `RegoMap` once a key is not a string. */
+export class ObjectBuilder {
+  #object: RegoObject = {};
+
+  get(key: Value): Value | undefined {
+    return objectGet(this.#object, key);
+  }
+
+  set(key: Value, value: Value): void {
+    const object = this.#object;
+    if (object instanceof RegoMap) return object.set(key, value);
+    if (typeof key === 'string') return setOwn(object, key, value);
+    const map = new RegoMap();
+    for (const name of Object.keys(object)) map.set(name, object[name]!);
+    map.set(key, value);
+    this.#object = map;
+  }
+
+  build(): RegoObject {
+    return this.#object;
+  }
+}
+
+/** A later entry replaces an earlier one with the same key. */
+export function objectFromEntries(entries: Iterable<Entry>): RegoObject {
+  const builder = new ObjectBuilder();
+  for (const [key, value] of entries) builder.set(key, value);
+  return builder.build();
+}

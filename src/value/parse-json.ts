@@ -1,0 +1,55 @@
+import { numberFromText } from './number.js';
+import { JsonError, readJsonExactly } from './read-json-exactly.js';
+import type { Value } from './value.js';
+
+export { JsonError };
+
+export const DEFAULT_MAX_DEPTH = 1000;
+
+// May also match inside a string, which costs time and nothing else.
+const UNUSUAL_NUMBER = /[:,[]\s*(-?\d+[.eE][\d.eE+-]+|-?\d{16,}|-0)(?=\s*[,\]}])/g;
+const SURROGATE_ESCAPE = /\\u[dD][89a-fA-F]/;
+const STARTS_WITH_NUMBER = /^\s*[-\d]/;
+
+/** Parses one JSON value and keeps the text of its numbers. Throws `JsonError`. */
+export function parseJson(text: string, maxDepth: number = DEFAULT_MAX_DEPTH): Value {
+  if (!needsExactReading(text) && !(text.length > maxDepth && nestsDeeperThan(text, maxDepth))) {
+    try {
+      return JSON.parse(text) as Value;
+    } catch {
+      // The exact reader says what is wrong, and where, without quoting the text.
+    }
+  }
+  return readJsonExactly(text, maxDepth);
+}
+
+function needsExactReading(text: string): boolean {
+  UNUSUAL_NUMBER.lastIndex = 0;
+  for (let match; (match = UNUSUAL_NUMBER.exec(text));) {
+    if (typeof numberFromText(match[1]!) !== 'number') return true;
+  }
+  return (
+    (text[0] !== '{' && STARTS_WITH_NUMBER.test(text)) || (text.includes('\\') && SURROGATE_ESCAPE.test(text))
+  );
+}
+
+function countUpTo(text: string, character: string, limit: number): number {
+  let count = 0;
+  for (let at = text.indexOf(character); at >= 0 && count <= limit; at = text.indexOf(character, at + 1))
+    count++;
+  return count;
+}
+
+function nestsDeeperThan(text: string, limit: number): boolean {
+  if (countUpTo(text, '{', limit) + countUpTo(text, '[', limit) <= limit) return false;
+  let depth = 0;
+  let inString = false;
+  for (let at = 0; at < text.length; at++) {
+    const character = text[at];
+    if (character === '"') inString = !inString;
+    else if (inString) at += character === '\\' ? 1 : 0;
+    else if (character === '}' || character === ']') depth--;
+    else if ((character === '{' || character === '[') && ++depth > limit) return true;
+  }
+  return false;
+}

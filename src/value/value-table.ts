@@ -1,0 +1,55 @@
+import { ExactNumber, toEqualDouble } from './number.js';
+import { objectEntries } from './object.js';
+import { RegoSet } from './rego-set.js';
+import type { Value } from './value.js';
+
+type Primitive = null | boolean | number | string;
+
+/** Text that two values share exactly when they are equal. */
+export function fingerprint(value: Value): string {
+  if (typeof value === 'string') return `"${value.length}:${value}`;
+  if (typeof value !== 'object' || value === null) return `${value};`;
+  if (value instanceof ExactNumber) {
+    const { sign, digits, point } = value.decimalParts();
+    return `${toEqualDouble(value) ?? `#${sign}.${digits}e${point}`};`;
+  }
+  if (Array.isArray(value)) return `[${fingerprintAll(value)}]`;
+  if (value instanceof RegoSet) return `<${fingerprintAll(value.sortedItems())}>`;
+  let text = '{';
+  for (const [key, item] of objectEntries(value)) text += fingerprint(key) + fingerprint(item);
+  return `${text}}`;
+}
+
+function fingerprintAll(items: readonly Value[]): string {
+  let text = '';
+  for (const item of items) text += fingerprint(item);
+  return text;
+}
+
+function primitiveKey(key: Value): Primitive | undefined {
+  if (typeof key !== 'object' || key === null) return key;
+  return key instanceof ExactNumber ? toEqualDouble(key) : undefined;
+}
+
+/** A hash table keyed by Rego equality. */
+export class ValueTable<Entry> {
+  readonly #primitives = new Map<Primitive, Entry>();
+  #composites: Map<string, Entry> | undefined;
+
+  get(key: Value): Entry | undefined {
+    const primitive = primitiveKey(key);
+    return primitive === undefined
+      ? this.#composites?.get(fingerprint(key))
+      : this.#primitives.get(primitive);
+  }
+
+  set(key: Value, entry: Entry): void {
+    const primitive = primitiveKey(key);
+    if (primitive === undefined) (this.#composites ??= new Map()).set(fingerprint(key), entry);
+    else this.#primitives.set(primitive, entry);
+  }
+
+  values(): Entry[] {
+    return [...this.#primitives.values(), ...(this.#composites?.values() ?? [])];
+  }
+}
