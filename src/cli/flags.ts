@@ -1,0 +1,32 @@
+import { type Command, Option } from 'commander';
+import type { Declarations } from '../settings/setting.js';
+
+/**
+ * Gives a command a flag for each setting. The map fills as the command line is parsed, and is the `flags`
+ * of `mergeSettings`.
+ */
+export function addFlags(
+  command: Command,
+  declarations: Declarations,
+): ReadonlyMap<string, readonly string[]> {
+  const uses = new Map<string, string[]>();
+  const add = (option: Option, name: string, fixedText?: string): void => {
+    command.addOption(option).on(`option:${option.name()}`, (given: string) => {
+      uses.set(name, [...(uses.get(name) ?? []), fixedText ?? given]);
+    });
+  };
+
+  for (const { name, short, type, help, default: preset, fileOnly, hidden } of Object.values(declarations)) {
+    if (fileOnly) continue;
+    const flags = `${short ? `-${short}, ` : ''}--${name}`;
+    const description = help + (type.repeats ? '; repeatable' : '') + (preset ? ` (default: ${preset})` : '');
+    if (type.placeholder) {
+      add(new Option(`${flags} <${type.placeholder}>`, description).hideHelp(hidden ?? false), name);
+      continue;
+    }
+    add(new Option(flags, description).hideHelp(hidden ?? false), name, 'true');
+    // OPA's switches also take a value, but only after `=`, which commander has no notation for.
+    for (const text of ['true', 'false']) add(new Option(`--${name}=${text}`).hideHelp(), name, text);
+  }
+  return uses;
+}

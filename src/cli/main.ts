@@ -1,0 +1,33 @@
+#!/usr/bin/env node
+import { Command } from 'commander';
+import { PosternError } from '../value/errors.js';
+import { VERSION } from '../value/version.js';
+
+interface CommandEntry {
+  /** The name, then any aliases. */
+  readonly names: readonly [string, ...string[]];
+  readonly summary: string;
+  /** `define` adds the arguments, the flags and the action. An action fails by throwing a `PosternError`. */
+  load(): Promise<{ define(command: Command): void }>;
+}
+
+const COMMANDS: readonly CommandEntry[] = [];
+
+const program = new Command('postern')
+  .description("A policy decision server that speaks OPA's protocol")
+  .version(VERSION);
+
+const words = process.argv.slice(2);
+const wanted = words[0] === 'help' ? words[1] : words[0];
+for (const { names, summary, load } of COMMANDS) {
+  const command = program.command(names[0]).aliases(names.slice(1)).description(summary);
+  // Only the command that will run is loaded, so none pays at start-up for the others.
+  if (wanted !== undefined && names.includes(wanted)) (await load()).define(command);
+}
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof PosternError)) throw error;
+  program.error(`error: ${error.message}`);
+}
