@@ -1,5 +1,6 @@
 import type { PlainObject, Value } from '../../value/value.js';
 import type { Position } from '../errors.js';
+import type { Network } from './network.js';
 
 /** The world outside an evaluation. Engines are given one, and reach nothing else. */
 export interface Host {
@@ -11,6 +12,8 @@ export interface Host {
   print(line: string, location: Position | undefined): void;
   /** Receives the notes of `trace()`. */
   trace?(note: string): void;
+  /** Without it, `http.send` and `net.lookup_ip_addr` fail. */
+  readonly network?: Network;
 }
 
 /** What a built-in may ask of the evaluation that calls it. */
