@@ -181,4 +181,6 @@ export interface Module {
   readonly package: Package;
   readonly imports: readonly Import[];
   readonly rules: readonly Rule[];
+  /** Each from its `#` to the end of its line. */
+  readonly comments?: readonly Location[];
 }

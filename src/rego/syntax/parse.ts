@@ -1,0 +1,66 @@
+import { CompileError, type Problem } from '../errors.js';
+import { attachAnnotations } from './annotations.js';
+import type { Body, Expr, Import, Module, Package, RegoVersion, Rule, SourceFile } from './ast.js';
+import { Cursor, Mismatch, parseError, parseProblem, type Reader } from './cursor.js';
+import { checkDepth } from './depth.js';
+import { readImport, readPackage } from './imports.js';
+import { childrenOfRule } from './nodes.js';
+import { readExprStatement, readRuleStatement } from './rules.js';
+
+function readAll<Result>(cursor: Cursor, read: Reader<Result>): Result {
+  const result = cursor.attempt(read);
+  if (result instanceof Mismatch) throw parseError(result.message, cursor.locate(result.offset));
+  return result;
+}
+
+function readModule(cursor: Cursor, source: SourceFile): Module {
+  if (cursor.at('eof')) throw cursor.mismatch('empty module');
+  const problems: Problem[] = [];
+  const v1Problems: Problem[] = [];
+  const imports: Import[] = [];
+  const rules: Rule[] = [];
+  let declared: Package | undefined;
+  if (cursor.atBareKeyword('package')) declared = readPackage(cursor);
+  else problems.push(parseProblem('package expected', cursor.locate(cursor.token.start)));
+  while (!cursor.at('eof')) {
+    if (cursor.atBareKeyword('package'))
+      problems.push(parseProblem('unexpected package', readPackage(cursor).location));
+    else if (cursor.atBareKeyword('import')) imports.push(readImport(cursor));
+    else {
+      const statement = readRuleStatement(cursor);
+      for (const rule of statement.rules) {
+        checkDepth(rule.location.end - rule.location.start, () => childrenOfRule(rule));
+        rules.push(rule);
+      }
+      problems.push(...statement.problems);
+      for (const problem of statement.v1Problems) v1Problems.push(problem);
+    }
+    cursor.endStatement();
+  }
+  const { isV1 } = cursor.dialect;
+  const all = isV1 ? problems.concat(v1Problems) : problems;
+  if (!declared || all.length > 0) throw new CompileError(all);
+  return attachAnnotations({ source, isV1, package: declared, imports, rules, comments: cursor.comments() });
+}
+
+/** Throws `CompileError`, with the first syntax error, or else with every statement that is not a valid rule. */
+export function parseModule(source: SourceFile): Module {
+  return readAll(new Cursor(source), (cursor) => readModule(cursor, source));
+}
+
+function readQuery(cursor: Cursor): Body {
+  const body: Expr[] = [];
+  while (!cursor.at('eof')) for (const expr of readExprStatement(cursor)) body.push(expr);
+  checkDepth(cursor.text.length, () => body);
+  return body;
+}
+
+/** The body is empty if the text holds no expression. `imports` may bring in keywords. */
+export function parseQuery(
+  text: string,
+  options: { version: RegoVersion; imports?: readonly Import[] },
+): Body {
+  const cursor = new Cursor({ name: '', text, version: options.version });
+  for (const imported of options.imports ?? []) cursor.dialect.apply(imported);
+  return readAll(cursor, readQuery);
+}
