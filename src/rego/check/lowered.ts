@@ -36,7 +36,7 @@ export interface ObjectLiteral extends Node<'object'> {
 
 /** A nested body. It sees the variables around it, and its own stay inside. */
 export interface Closure {
-  readonly steps: readonly Step[];
+  steps: readonly Step[];
   /** Set where the source has one bare expression, which may bind no variable that the source names. */
   readonly sealed: boolean;
 }

@@ -1,3 +1,4 @@
+import { metered } from '../../value/meter.js';
 import type { Value } from '../../value/value.js';
 import { BuiltinError } from '../builtins/builtin.js';
 import { EvalError, type Position } from '../errors.js';
@@ -38,7 +39,8 @@ export class Suspension {
   }
 }
 
-const STEPS_PER_CLOCK_CHECK = 2000;
+const STEPS_PER_CLOCK_CHECK = 500;
+const LARGEST_TRIAL_PIECE = 200_000;
 const BYTES_PER_STEP = 32;
 
 /** One run of one evaluation, on either Rego engine. */
@@ -49,9 +51,12 @@ export class EvaluationContext implements BuiltinContext {
   cacheable = true;
   recollections: Recollections | undefined;
   readonly #options: ContextOptions;
+  #deadline: number;
+  #stepsBeforeRefuel = 0;
 
   constructor(options: ContextOptions) {
     this.#options = options;
+    this.#deadline = options.budget.deadline;
     this.recollections = options.recollections;
   }
 
@@ -63,13 +68,26 @@ export class EvaluationContext implements BuiltinContext {
   spend(steps: number): void {
     if ((this.fuel -= steps) >= 0) return;
     // Work that is announced in one large piece cannot be stopped halfway, so a trial must not start it.
-    if (steps > 100 * STEPS_PER_CLOCK_CHECK && this.#options.budget.isTrial) throw new TrialExceeded();
+    if (steps > LARGEST_TRIAL_PIECE && this.#options.budget.isTrial) throw new TrialExceeded();
     this.refuel();
   }
 
+  get stepsSpent(): number {
+    return this.#stepsBeforeRefuel + STEPS_PER_CLOCK_CHECK - this.fuel;
+  }
+
+  /** Does work that is needed only once, such as generating code, without counting its time against a trial. */
+  offTheClock<Result>(work: () => Result): Result {
+    const start = performance.now();
+    const result = metered({ spend: () => {} }, work);
+    if (this.#options.budget.isTrial) this.#deadline += performance.now() - start;
+    return result;
+  }
+
   refuel(): void {
+    this.#stepsBeforeRefuel = this.stepsSpent;
     this.fuel = STEPS_PER_CLOCK_CHECK;
-    if (performance.now() > this.#options.budget.deadline) {
+    if (performance.now() > this.#deadline) {
       throw this.#overBudget('eval_cancel_error', 'evaluation passed its deadline');
     }
   }
