@@ -1,0 +1,82 @@
+import type { Value } from '../../value/value.js';
+import type { CallTerm, Location, Term } from '../syntax/ast.js';
+import { signatures } from '../types/signatures.js';
+import type { Callee } from './lowered.js';
+import { describePath } from './rule-tree.js';
+import { report, type Site } from './site.js';
+
+type Name = readonly [string, ...Value[]];
+
+/** `a.b` as `["a", "b"]`, when the term is no more than such a name. */
+export function dottedName(term: Term): Name | undefined {
+  if (term.kind === 'var') return [term.name];
+  if (term.kind !== 'ref' || term.head.kind !== 'var') return undefined;
+  const keys = term.path.map((key) => (key.kind === 'scalar' ? key.value : undefined));
+  return keys.includes(undefined) ? undefined : [term.head.name, ...(keys as Value[])];
+}
+
+function builtinNamed([head, ...keys]: Name): Callee | undefined {
+  const name = describePath(head, keys);
+  const signature = signatures.get(name);
+  return signature && { name, arity: signature.params.length };
+}
+
+function resolveGlobally(site: Site, [head, ...keys]: Name): Name {
+  const global = site.unit.globals.resolve(head);
+  return global ? [...global, ...keys] : [head, ...keys];
+}
+
+function functionNamed(site: Site, name: Name): Callee | undefined {
+  if (name[0] !== 'data') return builtinNamed(name);
+  const node = site.unit.root.find(name.slice(1));
+  return node?.isFunction ? { name: node.name, arity: node.rules[0]!.source.args.length, node } : undefined;
+}
+
+/** The function that a term names, as the target or value of a `with`. A variable of that name wins. */
+export function namedFunction(site: Site, term: Term): Callee | undefined {
+  const name = dottedName(term);
+  return name && !site.scope.hides(name[0]) ? functionNamed(site, resolveGlobally(site, name)) : undefined;
+}
+
+/** Finds what a call calls, or reports that there is no such function. */
+export function resolveCallee(site: Site, call: CallTerm): Callee | undefined {
+  const written = dottedName(call.operator);
+  if (!written) {
+    report(site, 'rego_type_error', 'undefined function: its name must be constant', call.location);
+    return undefined;
+  }
+  const resolved = resolveGlobally(site, written);
+  const isHidden = site.scope.hides(written[0]);
+  // A policy's own function named `plus` replaces `+` too, as in OPA.
+  const callee =
+    (isHidden ? builtinNamed(written) : undefined) ??
+    functionNamed(site, resolved) ??
+    (call.infix ? builtinNamed(written) : undefined);
+  if (!callee) {
+    const [head, ...keys] = resolved;
+    report(site, 'rego_type_error', `undefined function ${describePath(head, keys)}`, call.location);
+  } else if (!callee.node) checkBuiltinIsAllowed(site, callee.name, call.location);
+  return callee;
+}
+
+export function checkBuiltinIsAllowed(site: Site, name: string, location: Location): void {
+  const { isV1, strict, forbiddenBuiltins } = site.unit;
+  if (forbiddenBuiltins.has(name)) {
+    report(site, 'rego_type_error', `unsafe built-in function calls in expression: ${name}`, location);
+  } else if ((isV1 || strict) && signatures.get(name)?.deprecated) {
+    report(site, 'rego_type_error', `deprecated built-in function calls in expression: ${name}`, location);
+  }
+}
+
+export function reportArity(
+  site: Site,
+  { name, arity, node }: Callee,
+  got: number,
+  location: Location,
+): void {
+  const message = node
+    ? `function ${name} has arity ${arity}, got ${got} argument${got === 1 ? '' : 's'}`
+    : `${name}: arity mismatch`;
+  const details = node ? undefined : [`have: ${got} arguments`, `want: ${arity}`];
+  site.unit.problems.push({ code: 'rego_type_error', message, location, details });
+}

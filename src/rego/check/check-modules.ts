@@ -1,0 +1,64 @@
+import { CompileError, type Problem } from '../errors.js';
+import type { Module } from '../syntax/ast.js';
+import { findRuleConflicts } from './conflicts.js';
+import {
+  buildDependencyGraph,
+  type DependencyGraph,
+  findRecursion,
+  sortByDependency,
+} from './dependencies.js';
+import { Globals } from './globals.js';
+import { lowerRule } from './lower-rule.js';
+import { buildRuleTree, type RuleNode } from './rule-tree.js';
+import type { Unit } from './site.js';
+
+export interface CheckOptions {
+  /** Makes unused imports, arguments and assignments errors, as `opa check --strict` does. */
+  readonly strict?: boolean;
+  readonly forbiddenBuiltins?: ReadonlySet<string>;
+}
+
+export interface CheckedModules {
+  readonly root: RuleNode;
+  readonly dependencies: DependencyGraph;
+}
+
+/** Runs every pass. Throws a `CompileError` with all that is wrong. */
+export function checkModules(modules: readonly Module[], options: CheckOptions): CheckedModules {
+  const root = buildRuleTree(modules);
+  const problems = findRuleConflicts(root);
+  const { strict = false, forbiddenBuiltins = new Set<string>() } = options;
+  const units = new Map(
+    modules.map((module): [Module, Unit] => {
+      const globals = new Globals(root, module.package.path, module.imports);
+      return [module, { root, globals, problems, isV1: module.isV1, strict, forbiddenBuiltins }];
+    }),
+  );
+  for (const node of root.subtree()) for (const rule of node.rules) lowerRule(units.get(rule.module)!, rule);
+  for (const { globals, isV1 } of units.values()) {
+    if (isV1 || strict) problems.push(...globals.shadowedImportProblems());
+    if (strict) problems.push(...globals.unusedImportProblems());
+  }
+  const dependencies = buildDependencyGraph(root);
+  const order = sortByDependency(dependencies);
+  problems.push(...findRecursion(dependencies, order));
+  throwProblems(problems);
+  return { root, dependencies };
+}
+
+/** Throws the problems, if there are any, in the order of the source and each once. */
+export function throwProblems(problems: readonly Problem[]): void {
+  if (problems.length === 0) return;
+  const distinct = new Map<string, Problem>();
+  for (const { code, message, details, location: at } of problems) {
+    const location = at && { file: at.file, row: at.row, col: at.col };
+    const problem = { code, message, ...(location && { location }), ...(details && { details }) };
+    distinct.set(JSON.stringify(problem), problem);
+  }
+  throw new CompileError([...distinct.values()].toSorted(byPosition));
+}
+
+function byPosition({ location: a }: Problem, { location: b }: Problem): number {
+  if (!a || !b) return a ? -1 : b ? 1 : 0;
+  return a.file === b.file ? a.row - b.row || a.col - b.col : a.file < b.file ? -1 : 1;
+}

@@ -1,0 +1,63 @@
+import { typeName } from '../../value/value.js';
+import type * as ast from '../syntax/ast.js';
+import { extendRef, lowerTerm } from './lower-terms.js';
+import type { Step } from './lowered.js';
+import { type Declarer, patternVariables } from './scope.js';
+import { report, type Site, stepBase } from './site.js';
+
+export function declareVariable(site: Site, term: ast.VarTerm, by: Declarer, location: ast.Location): void {
+  const { name } = term;
+  if (by !== 'declared' && (name === 'input' || name === 'data') && (site.unit.isV1 || site.unit.strict)) {
+    const what = by === 'arg' ? 'args' : 'variables';
+    report(
+      site,
+      'rego_compile_error',
+      `${what} must not shadow ${name} (use a different variable name)`,
+      location,
+    );
+  }
+  const fault = site.scope.declare(name, by, location);
+  if (fault) report(site, 'rego_compile_error', fault, location);
+}
+
+export function lowerAssignment(site: Site, expr: ast.BindExpr): Step {
+  const right = lowerTerm(site, expr.right);
+  for (const target of unassignableParts(expr.left)) {
+    report(site, 'rego_compile_error', `cannot assign to ${describeKind(target)}`, target.location);
+  }
+  const targets = patternVariables(expr.left);
+  for (const target of targets) declareVariable(site, target, 'assigned', target.location);
+  const left = lowerTerm(site, expr.left);
+  for (const target of targets) site.scope.markUnused(target.name);
+  return { kind: 'unify', left, right, assigned: true, ...stepBase(site, expr.location) };
+}
+
+/** `some k, v in xs` is `v = xs[k]`. */
+export function lowerSomeIn(site: Site, expr: ast.SomeInExpr): Step {
+  const domain = lowerTerm(site, expr.domain);
+  for (const pattern of expr.key ? [expr.key, expr.value] : [expr.value]) {
+    for (const variable of patternVariables(pattern))
+      declareVariable(site, variable, 'declared', expr.location);
+  }
+  const key = expr.key ? lowerTerm(site, expr.key) : site.scope.temporary(expr.location);
+  const right = extendRef(site, domain, [key], expr.domain.location);
+  return {
+    kind: 'unify',
+    left: lowerTerm(site, expr.value),
+    right,
+    assigned: false,
+    ...stepBase(site, expr.location),
+  };
+}
+
+function unassignableParts(term: ast.Term): ast.Term[] {
+  if (term.kind === 'array') return term.items.flatMap(unassignableParts);
+  if (term.kind === 'object') return term.entries.flatMap(([, value]) => unassignableParts(value));
+  return term.kind === 'var' ? [] : [term];
+}
+
+function describeKind(term: ast.Term): string {
+  if (term.kind === 'scalar') return typeName(term.value);
+  if (term.kind === 'template') return 'templatestring';
+  return term.kind === 'comprehension' ? `${term.yields}comprehension` : term.kind;
+}

@@ -1,0 +1,65 @@
+import type * as ast from '../syntax/ast.js';
+import { signatures } from '../types/signatures.js';
+import { checkBuiltinIsAllowed, namedFunction } from './callees.js';
+import { lowerTerm, lowerToPlain, makePlain } from './lower-terms.js';
+import type { Callee, Modifier, Term } from './lowered.js';
+import type { RuleNode } from './rule-tree.js';
+import { NO_MODIFIERS, report, type Site } from './site.js';
+
+/** The site for an expression's steps. The values of its `with` modifiers are evaluated first, without them. */
+export function withModifiers(outer: Site, expr: ast.Expr): Site {
+  const site = { ...outer, expression: expr.location, modifiers: NO_MODIFIERS };
+  if (expr.withs.length === 0) return site;
+  return { ...site, modifiers: expr.withs.flatMap((modifier) => lowerModifier(site, modifier) ?? []) };
+}
+
+function lowerModifier(site: Site, { target, value, location }: ast.With): Modifier | undefined {
+  const callee = namedFunction(site, target);
+  if (callee) {
+    const fault = callee.node ? undefined : whyIrreplaceable(callee);
+    if (fault)
+      report(
+        site,
+        'rego_compile_error',
+        `with keyword replacing built-in function: ${fault}`,
+        target.location,
+      );
+    const replacement = namedFunction(site, value);
+    if (!replacement) return { target: 'function', callee, value: lowerToPlain(site, value), location };
+    if (!replacement.node) checkBuiltinIsAllowed(site, replacement.name, value.location);
+    return { target: 'function', callee, replacement, location };
+  }
+  const ref = lowerTerm(site, target);
+  const plainValue = lowerToPlain(site, value);
+  if (ref.kind !== 'ref' || typeof ref.head !== 'string') {
+    const message = 'with keyword target must reference existing input, data, or a function';
+    report(site, 'rego_type_error', message, target.location);
+    return undefined;
+  }
+  if (ref.head === 'data' && reachesIntoRule(site.unit.root, ref.path)) {
+    report(
+      site,
+      'rego_compile_error',
+      'with keyword cannot partially replace virtual document(s)',
+      target.location,
+    );
+  }
+  return { target: ref.head, path: ref.path.map((key) => makePlain(site, key)), value: plainValue, location };
+}
+
+function whyIrreplaceable({ name }: Callee): string | undefined {
+  if (name.startsWith('internal.')) return `replacement of internal function "${name}" invalid`;
+  if (name === 'eq' || name.startsWith('rego.metadata.')) return `replacement of "${name}" invalid`;
+  if (name === 'walk') return 'target must not be a relation';
+  return signatures.get(name)?.result ? undefined : 'target must not be a void function';
+}
+
+function reachesIntoRule(root: RuleNode, path: readonly Term[]): boolean {
+  let node: RuleNode | undefined = root;
+  for (const key of path) {
+    if (!node) break;
+    if (node.rules.length > 0) return true;
+    node = key.kind === 'constant' ? node.child(key.value) : undefined;
+  }
+  return false;
+}

@@ -1,0 +1,55 @@
+import { objectEntries } from '../../value/object.js';
+import { isObject, type PlainObject, type Scalar, type Value } from '../../value/value.js';
+import type { Annotation, Location } from '../syntax/ast.js';
+import type { LoweredRule, Term } from './lowered.js';
+import type { RuleNode } from './rule-tree.js';
+
+const inScope = (annotations: readonly Annotation[], scope: Annotation['scope']): Annotation[] =>
+  annotations.filter((annotation) => annotation.scope === scope);
+
+/** The annotations on a rule and on its document, nearest first. */
+function ruleAnnotations(root: RuleNode, rule: LoweredRule): Annotation[] {
+  const shared = root.find(rule.path)!.rules.flatMap(({ source }) => inScope(source.annotations, 'document'));
+  return [...inScope(rule.source.annotations, 'rule').toReversed(), ...shared.slice(0, 1)];
+}
+
+function packageLinks(root: RuleNode, path: readonly string[], scope: Annotation['scope']): PlainObject[] {
+  const annotations = root
+    .find(path)!
+    .modules.flatMap((module) => inScope(module.package.annotations, scope));
+  return annotations.map(({ fields }) => ({ annotations: fields, path: [...path] }));
+}
+
+function metadataChain(root: RuleNode, rule: LoweredRule): Value {
+  const path = [...rule.path];
+  const own = ruleAnnotations(root, rule).map(({ fields }): PlainObject => ({ annotations: fields, path }));
+  const packagePath = rule.module.package.path;
+  const prefixes = packagePath.map((_, at) => packagePath.slice(0, packagePath.length - at));
+  return [
+    ...(own.length > 0 ? own : [{ path }]),
+    ...packageLinks(root, packagePath, 'package'),
+    ...prefixes.flatMap((prefix) => packageLinks(root, prefix, 'subpackages')),
+  ];
+}
+
+function termOf(value: Value, location: Location): Term {
+  if (Array.isArray(value))
+    return { kind: 'array', items: value.map((item) => termOf(item, location)), location };
+  if (!isObject(value)) return { kind: 'constant', value: value as Scalar, location };
+  const entries = objectEntries(value).map(
+    ([key, item]) => [termOf(key, location), termOf(item, location)] as const,
+  );
+  return { kind: 'object', entries, location };
+}
+
+/** What a call of `rego.metadata.rule` or `rego.metadata.chain` gives in a rule. Nothing for other built-ins. */
+export function metadataTerm(
+  name: string,
+  root: RuleNode,
+  rule: LoweredRule,
+  location: Location,
+): Term | undefined {
+  if (name === 'rego.metadata.chain') return termOf(metadataChain(root, rule), location);
+  if (name !== 'rego.metadata.rule') return undefined;
+  return termOf(inScope(rule.source.annotations, 'rule').at(-1)?.fields ?? {}, location);
+}
