@@ -1,8 +1,28 @@
 import type { Builtin, BuiltinFamily, Specializer } from './builtin.js';
+import { stringSearch, stringSearchSpecializers } from './strings/search.js';
+import { stringTrimming } from './strings/trim.js';
+import { stringReplacing } from './strings/replace.js';
+import { stringReshaping } from './strings/reshape.js';
+import { formatting, formattingSpecializers } from './format/sprintf.js';
+import { regexes, regexSpecializers } from './regex/regex.js';
+import { globs, globSpecializers } from './glob/glob.js';
 
-const FAMILIES: readonly BuiltinFamily[] = [];
+const FAMILIES: readonly BuiltinFamily[] = [
+  stringSearch,
+  stringTrimming,
+  stringReplacing,
+  stringReshaping,
+  formatting,
+  regexes,
+  globs,
+];
 
-const SPECIALIZERS: ReadonlyArray<Readonly<Record<string, Specializer>>> = [];
+const SPECIALIZERS: ReadonlyArray<Readonly<Record<string, Specializer>>> = [
+  stringSearchSpecializers,
+  formattingSpecializers,
+  regexSpecializers,
+  globSpecializers,
+];
 
 /** The built-ins that both Rego engines share, by name. */
 export const builtins: ReadonlyMap<string, Builtin> = new Map(FAMILIES.flatMap(Object.entries));

@@ -1,0 +1,101 @@
+import type * as Re2 from 're2js';
+import { lazyPackage } from '../../../value/lazy.js';
+import type { BuiltinContext } from '../../runtime/context.js';
+import { BuiltinError } from '../builtin.js';
+import { CompileCache } from '../compile-cache.js';
+import { widthAt } from '../strings/code-points.js';
+import { type NativePattern, toNativePattern } from './native-pattern.js';
+
+const loadRe2 = lazyPackage<typeof Re2>('re2js');
+
+const STEPS_TO_COMPILE_A_CHARACTER = 100;
+const MAX_STEPS_PER_MATCH = 1000;
+/** Each program may come to hold megabytes of automaton states, so fewer are kept. */
+const programs = new CompileCache<Re2.RE2JS | BuiltinError>(100);
+const patterns = new CompileCache<Pattern>();
+
+/** Where a match and then each group start and end: -1 for a group that took no part. */
+export type Spans = readonly number[];
+
+function compileProgram(source: string): Re2.RE2JS | BuiltinError {
+  const rawByte = source.search(/\p{Cs}/u);
+  if (rawByte >= 0)
+    return new BuiltinError(`error parsing regexp: invalid UTF-8: \`${source.slice(rawByte)}\``);
+  const { RE2JS, RE2JSSyntaxException } = loadRe2();
+  try {
+    return RE2JS.compile(source);
+  } catch (error) {
+    if (!(error instanceof RE2JSSyntaxException)) throw error;
+    return new BuiltinError(`error parsing regexp: ${error.error}: \`${error.input ?? ''}\``);
+  }
+}
+
+/** A regular expression in RE2's syntax. Its methods throw `BuiltinError` if it is not valid. */
+export class Pattern {
+  readonly #source: string;
+  readonly #native: NativePattern | undefined;
+
+  constructor(source: string) {
+    this.#source = source;
+    this.#native = toNativePattern(source);
+  }
+
+  validate(context: BuiltinContext): void {
+    if (this.#native === undefined) this.#program(context);
+  }
+
+  test(context: BuiltinContext, text: string): boolean {
+    const native = this.#native;
+    if (native !== undefined && text.length <= native.maxTextLength) {
+      context.spend(text.length);
+      return native.regExp.test(text);
+    }
+    const program = this.#program(context);
+    context.spend(searchCost(program, text.length));
+    return program.test(text.toWellFormed());
+  }
+
+  groupNumbers(context: BuiltinContext): Readonly<Record<string, number>> {
+    return this.#program(context).namedGroups();
+  }
+
+  /** Successive matches. As in Go, an empty match right after another match does not count. */
+  *matches(context: BuiltinContext, text: string, withGroups: boolean): Generator<Spans> {
+    const program = this.#program(context);
+    const matcher = program.matcher(text.toWellFormed());
+    const groups = withGroups ? program.groupCount() : 0;
+    let previousEnd = -1;
+    context.spend(searchCost(program, text.length));
+    for (let from = 0; from <= text.length && matcher.find(from);) {
+      const spans = [];
+      for (let group = 0; group <= groups; group++) spans.push(matcher.start(group), matcher.end(group));
+      const end = spans[1]!;
+      if (end !== previousEnd) yield spans;
+      from = end === from ? end + widthAt(text, end) : end;
+      previousEnd = end;
+      // The next search may read all the rest, but seldom does, so only a part is counted.
+      context.spend(Math.min(searchCost(program, text.length - end), MAX_STEPS_PER_MATCH) + groups);
+    }
+  }
+
+  #program(context: BuiltinContext): Re2.RE2JS {
+    let program = programs.get(this.#source);
+    if (program === undefined) {
+      context.spend(this.#source.length * STEPS_TO_COMPILE_A_CHARACTER);
+      program = programs.add(this.#source, compileProgram(this.#source));
+    }
+    if (program instanceof BuiltinError) throw program;
+    return program;
+  }
+}
+
+function searchCost(program: Re2.RE2JS, length: number): number {
+  return (length + 1) * Math.ceil(program.programSize() / 8);
+}
+
+export function compilePattern(context: BuiltinContext, source: string): Pattern {
+  const known = patterns.get(source);
+  if (known !== undefined) return known;
+  context.spend(source.length * STEPS_TO_COMPILE_A_CHARACTER);
+  return patterns.add(source, new Pattern(source));
+}
