@@ -64,10 +64,11 @@ export function within(parent: string, error: unknown): unknown {
   return error instanceof ShapeError ? new ShapeError(`${parent}.${error.field}`, error.expected) : error;
 }
 
-/** A model whose `decide` may throw a `ShapeError`, which becomes a deny. */
+/** A model whose `decide` may throw a `ShapeError`, which becomes a deny with the fields of `onInvalid`. */
 export function defineModel(
   path: readonly string[],
   decide: (input: PlainObject, context: ModelContext) => ModelDecision,
+  onInvalid?: (input: Field, context: ModelContext) => PlainObject,
 ): Model {
   return {
     path,
@@ -76,7 +77,7 @@ export function defineModel(
         return decide(requiredObject(input, 'input'), context);
       } catch (error) {
         if (!(error instanceof ShapeError)) throw error;
-        return { allow: false, code: error.code, reason: error.message };
+        return { allow: false, code: error.code, reason: error.message, ...onInvalid?.(input, context) };
       }
     },
   };

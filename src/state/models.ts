@@ -1,0 +1,56 @@
+import { LRUCache } from 'lru-cache';
+import { createCascadeModel } from '../models/cascade/cascade-model.js';
+import { createCedarModel } from '../models/cedar/cedar-model.js';
+import { createForgeModel } from '../models/forge/forge-model.js';
+import type { Model } from '../models/model.js';
+import { createOmnigraphModel } from '../models/omnigraph/omnigraph-model.js';
+import type { ModelPolicies } from '../models/policies.js';
+import type { ModelSettings } from '../models/settings.js';
+import { ZddcTree } from './zddc/tree.js';
+
+export interface Models {
+  /** Call this once for each snapshot: a model may index the data that it is given. */
+  of(policies: ModelPolicies): Model[];
+  close(): void;
+}
+
+const LONGEST_WARNING = 500;
+
+/** The built-in models, as the settings shape them. With `--zddc-root`, waits until the tree has been read. */
+export async function openModels(
+  settings: ModelSettings,
+  log: { warn(message: string): void },
+): Promise<Models> {
+  const warn = (message: string): void => log.warn(message);
+  const { zddcRoot, zddcRescanMs } = settings;
+  const tree = zddcRoot === undefined ? undefined : await ZddcTree.open(zddcRoot, zddcRescanMs, warn);
+  const cascade = createCascadeModel({
+    mode: settings.cascadeMode,
+    roles: settings.cascadeRoles,
+    wormFolders: settings.cascadeWormFolders,
+    bareTree: settings.cascadeNoAcl,
+    tree,
+    onWarning: withoutRepeats(warn),
+  });
+  const forge = createForgeModel(settings.forgeActions);
+  return {
+    of: ({ branchPolicy, cedar }) => [
+      cascade,
+      forge,
+      createOmnigraphModel(branchPolicy),
+      createCedarModel(cedar),
+    ],
+    close: () => tree?.close(),
+  };
+}
+
+/** One bad ACL comes back with every request beneath it. */
+function withoutRepeats(warn: (message: string) => void): (message: string) => void {
+  const recent = new LRUCache<string, true>({ max: 256, ttl: 60_000 });
+  return (message) => {
+    const line = `zddc/access: ${message.slice(0, LONGEST_WARNING)}`;
+    if (recent.has(line)) return;
+    recent.set(line, true);
+    warn(line);
+  };
+}
