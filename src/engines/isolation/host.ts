@@ -1,0 +1,53 @@
+import { randomBytes } from 'node:crypto';
+import type { Position } from '../../rego/errors.js';
+import type { Host } from '../../rego/runtime/context.js';
+import type { PlainObject } from '../../value/value.js';
+
+/** Plain data, since each worker builds a host of its own from it. */
+export interface HostSettings {
+  readonly runtimeInfo: PlainObject;
+}
+
+export interface PrintedLine {
+  readonly line: string;
+  readonly location: Position | undefined;
+}
+
+const MAX_PRINTED_LINES = 10_000;
+const NS_PER_MS = 1_000_000n;
+
+/** The real world. It holds printed lines back, since a run that is repeated must not print twice. */
+export class SystemHost implements Host {
+  readonly #settings: HostSettings;
+  #printed: PrintedLine[] | undefined;
+
+  constructor(settings: HostSettings) {
+    this.#settings = settings;
+  }
+
+  nowNs(): bigint {
+    return BigInt(Date.now()) * NS_PER_MS;
+  }
+
+  randomBytes(count: number): Uint8Array {
+    return randomBytes(count);
+  }
+
+  runtimeInfo(): PlainObject {
+    return this.#settings.runtimeInfo;
+  }
+
+  print(line: string, position: Position | undefined): void {
+    const printed = (this.#printed ??= []);
+    const location = position && { file: position.file, row: position.row, col: position.col };
+    if (printed.length < MAX_PRINTED_LINES) printed.push({ line, location });
+    else printed[MAX_PRINTED_LINES] = { line: '(further lines were dropped)', location };
+  }
+
+  /** The lines printed since the last call. */
+  takePrinted(): PrintedLine[] | undefined {
+    const printed = this.#printed;
+    this.#printed = undefined;
+    return printed;
+  }
+}

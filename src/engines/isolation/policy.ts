@@ -1,0 +1,46 @@
+import type { Budget, Recollections } from '../../rego/runtime/evaluation-context.js';
+import type { Host } from '../../rego/runtime/context.js';
+import type { SourceFile } from '../../rego/syntax/ast.js';
+import type { DataVersion } from '../../value/data-version.js';
+import type { Value } from '../../value/value.js';
+import type { Answer } from '../engine.js';
+import type { CompiledWasm } from '../wasm/compile.js';
+
+/** What another thread needs to build a policy again. */
+export type Recipe =
+  | { readonly kind: 'wasm'; readonly compiled: CompiledWasm }
+  | { readonly kind: 'rego'; readonly sources: readonly SourceFile[] };
+
+export interface Task {
+  /** The segments of a path under `data`, or the text of an ad-hoc query. */
+  readonly target: readonly string[] | string;
+  readonly input: Value | undefined;
+  readonly data: DataVersion;
+  readonly strictBuiltinErrors: boolean;
+  /** Replaces `--eval-timeout`. */
+  readonly timeoutMs?: number;
+}
+
+export interface WatchedBudget extends Budget {
+  /** Call at every look at the clock. Throws to end the run. */
+  watch(): void;
+}
+
+/** What differs from one run of a task to the next. */
+export interface Run {
+  readonly host: Host;
+  readonly budget: WatchedBudget;
+  readonly strictBuiltinErrors: boolean;
+  readonly recollections: Recollections | undefined;
+}
+
+/** Compiled Rego, of either kind, as the sandbox sees it. It holds no data. */
+export interface Policy {
+  readonly recipe: Recipe;
+  /** Whether `run` stops by itself when its budget is spent. If not, it only ever runs on a worker. */
+  readonly isMetered: boolean;
+  /** Does the work for new data that should not count as part of an evaluation. */
+  prepare?(data: DataVersion): void;
+  /** Throws `TrialExceeded`, `Suspension` or a `PosternError`. */
+  run(task: Task, run: Run): Answer;
+}

@@ -1,0 +1,51 @@
+import { getHeapStatistics, setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+
+import type { EvalLimits } from '../settings.js';
+import { maxValueBytes } from './deadline.js';
+import { memoryError } from './failures.js';
+import type { WatchedBudget } from './policy.js';
+
+const MS_PER_HEAP_CHECK = 2;
+
+let collector: (() => void) | undefined;
+
+function collectGarbage(): void {
+  if (!collector) setFlagsFromString('--expose-gc');
+  (collector ??= runInNewContext('gc') as () => void)();
+}
+
+const heapBytes = (): number => getHeapStatistics().used_heap_size;
+
+/**
+ * The budget of a run on a worker. It keeps an eye on the heap. V8's own limit is only
+ * a backstop, set well above this one: one large allocation past it would end the whole process.
+ */
+export class WorkerBudget implements WatchedBudget {
+  readonly isTrial = false;
+  readonly maxValueBytes: number;
+  readonly deadline: number;
+  readonly #heapLimit: number;
+  readonly #slack: number;
+  #collectAbove: number;
+  #nextCheck = 0;
+
+  constructor(deadline: number, limits: EvalLimits) {
+    this.deadline = deadline;
+    this.maxValueBytes = maxValueBytes(limits);
+    this.#heapLimit = heapBytes() + limits.memoryBytes;
+    this.#collectAbove = this.#heapLimit;
+    this.#slack = limits.memoryBytes / 4;
+  }
+
+  watch(): void {
+    if (performance.now() < this.#nextCheck) return;
+    if (heapBytes() > this.#collectAbove) {
+      collectGarbage();
+      const live = heapBytes();
+      if (live > this.#heapLimit) throw memoryError();
+      this.#collectAbove = Math.max(this.#heapLimit, live + this.#slack);
+    }
+    this.#nextCheck = performance.now() + MS_PER_HEAP_CHECK;
+  }
+}

@@ -1,0 +1,19 @@
+/**
+ * How a rewritten module calls the host. It uses the imports of ordinary built-ins, with ids that OPA never
+ * gives out, since a new import would shift the index of every function.
+ */
+export const Hook = {
+  /** Out of fuel. Gives new fuel, or throws. */
+  refuel: -1,
+  /** Like `opa_value_iter`, but in sorted order. */
+  nextInOrder: -2,
+  /** The conflict about to be reported is in a function, not a rule. */
+  functionConflict: -3,
+  /** The built-in at place `n` in `NATIVES` has the id `firstNative - n`. */
+  firstNative: -4,
+} as const;
+
+/** Functions of OPA's runtime that a rewritten module exports besides its ABI. */
+export const INTERNALS = ['opa_value_iter', 'opa_value_compare', 'opa_string_allocated'] as const;
+
+export const STACK_POINTER = 'stack_pointer';

@@ -1,0 +1,96 @@
+import { EvalError } from '../../rego/errors.js';
+import { EvaluationContext } from '../../rego/runtime/evaluation-context.js';
+import type { DataVersion } from '../../value/data-version.js';
+import { lookup } from '../../value/lookup.js';
+import type { Value } from '../../value/value.js';
+import type { Answer } from '../engine.js';
+import type { Policy, Recipe, Run, Task, WatchedBudget } from '../isolation/policy.js';
+import { changedMembers } from './changed-members.js';
+import type { CompiledWasm } from './compile.js';
+import { WasmInstance } from './instance.js';
+
+export interface Entrypoint {
+  readonly id: number;
+  readonly path: readonly string[];
+}
+
+/** Longest first, so that the first one above a path does the least work for it. */
+export function entrypointsOf(instance: WasmInstance): Entrypoint[] {
+  return Object.entries(instance.entrypoints)
+    .map(([name, id]) => ({ id, path: name === '' ? [] : name.split('/') }))
+    .toSorted((a, b) => b.path.length - a.path.length);
+}
+
+class WatchedContext extends EvaluationContext {
+  readonly #budget: WatchedBudget;
+
+  constructor(run: Run) {
+    super(run);
+    this.#budget = run.budget;
+  }
+
+  override refuel(): void {
+    super.refuel();
+    this.#budget.watch();
+  }
+}
+
+/** Runs one module on one thread, and keeps an instance of it in step with the data. */
+export class WasmRunner implements Policy {
+  readonly recipe: Recipe;
+  readonly isMetered: boolean;
+  readonly #compiled: CompiledWasm;
+  readonly #memoryLimit: number;
+  #instance: WasmInstance | undefined;
+  #entrypoints: readonly Entrypoint[] = [];
+  #dataId = 0;
+
+  constructor(compiled: CompiledWasm, memoryLimit: number) {
+    this.recipe = { kind: 'wasm', compiled };
+    this.isMetered = compiled.notRewrittenBecause === undefined;
+    this.#compiled = compiled;
+    this.#memoryLimit = memoryLimit;
+  }
+
+  prepare(data: DataVersion): WasmInstance {
+    if (this.#instance && this.#dataId === data.id) return this.#instance;
+    let instance = this.#instance;
+    // Should anything below throw, no half-written data is left to answer from.
+    this.#instance = undefined;
+    if (!instance || !this.#patch(instance, data)) {
+      instance = new WasmInstance(this.#compiled, data.root, this.#memoryLimit);
+      this.#entrypoints = entrypointsOf(instance);
+    }
+    this.#dataId = data.id;
+    return (this.#instance = instance);
+  }
+
+  run({ target, input, data }: Task, run: Run): Answer {
+    const instance = this.prepare(data);
+    const entrypoint = this.#entrypoints.find(({ path }) => path.every((key, at) => key === target[at]));
+    if (!entrypoint)
+      throw new EvalError('eval_internal_error', 'the WASM module has no entrypoint for this path');
+    const context = new WatchedContext(run);
+    try {
+      let result = instance.evaluate(entrypoint.id, input, context);
+      for (let at = entrypoint.path.length; at < target.length && result !== undefined; at++) {
+        result = member(result, target[at]!);
+      }
+      return { result, cacheable: context.cacheable };
+    } finally {
+      if (instance.isSpent) this.#instance = undefined;
+    }
+  }
+
+  #patch(instance: WasmInstance, data: DataVersion): boolean {
+    const edits = data.editsSince(this.#dataId);
+    if (!edits) return false;
+    return changedMembers(edits, data.root).every(
+      ({ path, value }) => path.length > 0 && instance.write(path, value),
+    );
+  }
+}
+
+function member(collection: Value, segment: string): Value | undefined {
+  return lookup(collection, /^[+-]?\d+$/.test(segment) ? Number(segment) : segment);
+}
