@@ -10,12 +10,21 @@ const loadRe2 = lazyPackage<typeof Re2>('re2js');
 
 const STEPS_TO_COMPILE_A_CHARACTER = 100;
 const MAX_STEPS_PER_MATCH = 1000;
+const GROUP_NAME_OR_QUOTED = /\(\?P?<(\w+)>|\\Q.*?(?:\\E|$)|\\.|\[\^?\]?(?:\[:\^?\w+:\]|\\.|[^\]])*/gs;
+const PLACE_MARK = '__at__';
 /** Each program may come to hold megabytes of automaton states, so fewer are kept. */
 const programs = new CompileCache<Re2.RE2JS | BuiltinError>(100);
 const patterns = new CompileCache<Pattern>();
 
 /** Where a match and then each group start and end: -1 for a group that took no part. */
 export type Spans = readonly number[];
+
+/** Go lets groups share a name and RE2JS does not, so each name gets its place in the pattern added. */
+function withDistinctNames(source: string): string {
+  return source.replace(GROUP_NAME_OR_QUOTED, (text, name: string | undefined, at: number) =>
+    name === undefined ? text : `(?P<${name}${PLACE_MARK}${at}>`,
+  );
+}
 
 function compileProgram(source: string): Re2.RE2JS | BuiltinError {
   const rawByte = source.search(/\p{Cs}/u);
@@ -26,6 +35,7 @@ function compileProgram(source: string): Re2.RE2JS | BuiltinError {
     return RE2JS.compile(source);
   } catch (error) {
     if (!(error instanceof RE2JSSyntaxException)) throw error;
+    if (error.error === 'duplicate capture group name') return compileProgram(withDistinctNames(source));
     return new BuiltinError(`error parsing regexp: ${error.error}: \`${error.input ?? ''}\``);
   }
 }
@@ -55,8 +65,13 @@ export class Pattern {
     return program.test(text.toWellFormed());
   }
 
-  groupNumbers(context: BuiltinContext): Readonly<Record<string, number>> {
-    return this.#program(context).namedGroups();
+  /** The numbers of the groups with this name, in order. */
+  groupsNamed(context: BuiltinContext, name: string): number[] {
+    const groups = Object.entries(this.#program(context).namedGroups());
+    context.spend(groups.length);
+    return groups
+      .filter(([key]) => key === name || key.startsWith(name + PLACE_MARK))
+      .map(([, group]) => group);
   }
 
   /** Successive matches. As in Go, an empty match right after another match does not count. */

@@ -11,32 +11,34 @@ import { compileTemplate } from './template-pattern.js';
 const REFERENCE = /\$(?:\$|([\p{L}\p{Nd}_]+)|\{([\p{L}\p{Nd}_]+)\})/gu;
 const GROUP_NUMBER = /^(?:0|[1-9]\d{0,8})$/;
 
-function groupText(text: string, spans: Spans, group: number): string {
-  const start = spans[2 * group] ?? -1;
-  return start < 0 ? '' : text.slice(start, spans[2 * group + 1]);
+/** The text of the first of these groups that took part in the match. */
+function groupText(text: string, spans: Spans, groups: readonly number[]): string {
+  const group = groups.find((candidate) => (spans[2 * candidate] ?? -1) >= 0);
+  return group === undefined ? '' : text.slice(spans[2 * group], spans[2 * group + 1]);
 }
 
 /** Literal text, and the numbers of the groups that `$1`, `$name` and `${name}` stand for. */
 function parseReplacement(
+  context: BuiltinContext,
   replacement: string,
-  named: Readonly<Record<string, number>>,
-): Array<string | number> {
-  const parts: Array<string | number> = [];
+  pattern: Pattern,
+): Array<string | number[]> {
+  const parts: Array<string | number[]> = [];
   let start = 0;
   for (const { 0: reference, 1: bare, 2: braced, index } of replacement.matchAll(REFERENCE)) {
     parts.push(replacement.slice(start, index));
     start = index + reference.length;
     const name = bare ?? braced;
     if (name === undefined) parts.push('$');
-    else if (GROUP_NUMBER.test(name)) parts.push(Number(name));
-    else if (Object.hasOwn(named, name)) parts.push(named[name]!);
+    else if (GROUP_NUMBER.test(name)) parts.push([Number(name)]);
+    else parts.push(pattern.groupsNamed(context, name));
   }
   return [...parts, replacement.slice(start)];
 }
 
 function replace(context: BuiltinContext, text: string, source: string, replacement: string): string {
   const pattern = compilePattern(context, source);
-  const parts = parseReplacement(replacement, pattern.groupNumbers(context));
+  const parts = parseReplacement(context, replacement, pattern);
   const output = new TextBuilder(context);
   let copied = 0;
   for (const spans of pattern.matches(context, text, parts.length > 1)) {
@@ -68,7 +70,7 @@ function finder(withGroups: boolean): Builtin {
     const found: Value[] = [];
     for (const spans of compilePattern(context, source).matches(context, text, withGroups)) {
       if (found.length === limit) break;
-      const groups = Array.from({ length: spans.length / 2 }, (_, group) => groupText(text, spans, group));
+      const groups = Array.from({ length: spans.length / 2 }, (_, group) => groupText(text, spans, [group]));
       found.push(withGroups ? groups : groups[0]!);
     }
     return found;

@@ -42,7 +42,9 @@ function split(context: BuiltinContext, text: string, delimiter: string): string
 function substring(text: string, offset: number, length: number): string {
   if (offset < 0) throw new BuiltinError('negative offset');
   const start = skipCharacters(text, 0, offset);
-  return text.slice(start, length < 0 ? text.length : skipCharacters(text, start, length)).toWellFormed();
+  const end = length < 0 ? text.length : skipCharacters(text, start, length);
+  // Raw bytes survive in OPA only when nothing is cut.
+  return offset === 0 && length >= 0 && end === text.length ? text : text.slice(start, end).toWellFormed();
 }
 
 export const stringReshaping: BuiltinFamily = {
