@@ -1,3 +1,4 @@
+import { parseModuleBuiltins } from './ast/parse-module.js';
 import type { Builtin, BuiltinFamily, Specializer } from './builtin.js';
 import { stringSearch, stringSearchSpecializers } from './strings/search.js';
 import { stringTrimming } from './strings/trim.js';
@@ -8,6 +9,7 @@ import { regexes, regexSpecializers } from './regex/regex.js';
 import { globs, globSpecializers } from './glob/glob.js';
 
 const FAMILIES: readonly BuiltinFamily[] = [
+  parseModuleBuiltins,
   stringSearch,
   stringTrimming,
   stringReplacing,

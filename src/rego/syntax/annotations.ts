@@ -32,8 +32,17 @@ function findBlocks(text: string, comments: readonly Location[]): Block[] {
   return blocks;
 }
 
+/** OPA's YAML reader stops at a line that is indented less than the first. */
+function yamlOf(text: string, comments: readonly Location[]): string {
+  const lines = comments.map(({ start, end }) => `${text.slice(start + 1, end).replace(/^ /, '')}\n`);
+  const indents = lines.map((line) => line.search(/[^ \n]/));
+  const first = indents.find((indent) => indent >= 0) ?? 0;
+  const stop = indents.findIndex((indent) => indent >= 0 && indent < first);
+  return (stop < 0 ? lines : lines.slice(0, stop)).join('');
+}
+
 function fieldsOf(text: string, { marker, lines }: Block): PlainObject {
-  const yaml = lines.map(({ start, end }) => `${text.slice(start + 1, end)}\n`).join('');
+  const yaml = yamlOf(text, lines);
   if (yaml.trim() === '') throw parseError('expected METADATA block, found whitespace', marker);
   try {
     return readFields(parseYaml(yaml));

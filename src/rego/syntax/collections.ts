@@ -17,30 +17,33 @@ export function readList(cursor: Cursor, closer: Closer, first?: Term): Term[] {
   return items;
 }
 
+/** Where `|` may start the body of a comprehension. A comma before the first item rules that out. */
+type Opening = 'array' | 'set' | 'object' | 'listed';
+
 /** `[a | b]` is a comprehension, but `[a | b, c]` holds a union: a comma where the body should end tells. */
-function readComprehensionBody(cursor: Cursor, closer: ']' | '}'): Body | undefined {
-  if (!cursor.at('|')) return undefined;
+function readComprehensionBody(cursor: Cursor, opening: Opening): Body | undefined {
+  if (opening === 'listed' || !cursor.at('|')) return undefined;
   const body = cursor.attempt(() => {
     cursor.take();
-    return readBodyUntil(cursor, closer);
+    return readBodyUntil(cursor, opening === 'array' ? ']' : '}');
   });
   if (!(body instanceof Mismatch)) return body;
-  if (body.reached.kind === ',') return undefined;
+  if (opening === 'object' || body.reached.kind === ',') return undefined;
   throw body;
 }
 
-/** The first item, or with a body the head of a comprehension. A comma before it rules the latter out. */
-function readOpening(cursor: Cursor, closer: ']' | '}', mayYield: boolean): { term: Term; body?: Body } {
+/** The first item, or with a body the head of a comprehension. */
+function readOpening(cursor: Cursor, opening: Opening): { term: Term; body?: Body } {
   const { start } = cursor.token;
   const term = readTerm(cursor);
-  const body = mayYield ? readComprehensionBody(cursor, closer) : undefined;
+  const body = readComprehensionBody(cursor, opening);
   return body ? { term, body } : { term: continueInfix(cursor, term, start) };
 }
 
 export function readBrackets(cursor: Cursor): Term {
   const { start } = cursor.take();
   if (cursor.takeIf(']')) return { kind: 'array', items: [], location: cursor.locate(start) };
-  const { term, body } = readOpening(cursor, ']', !cursor.takeIf(','));
+  const { term, body } = readOpening(cursor, cursor.takeIf(',') ? 'listed' : 'array');
   if (body)
     return { kind: 'comprehension', yields: 'array', value: term, body, location: cursor.locate(start) };
   return { kind: 'array', items: readList(cursor, ']', term), location: cursor.locate(start) };
@@ -50,7 +53,7 @@ export function readBraces(cursor: Cursor): Term {
   const { start } = cursor.take();
   if (cursor.takeIf('}')) return { kind: 'object', entries: [], location: cursor.locate(start) };
   const mayYield = !cursor.takeIf(',');
-  const { term, body } = readOpening(cursor, '}', mayYield);
+  const { term, body } = readOpening(cursor, mayYield ? 'set' : 'listed');
   if (body)
     return { kind: 'comprehension', yields: 'set', value: term, body, location: cursor.locate(start) };
   if (cursor.takeIf(':')) return readObject(cursor, start, term, mayYield);
@@ -59,7 +62,7 @@ export function readBraces(cursor: Cursor): Term {
 }
 
 function readObject(cursor: Cursor, start: number, key: Term, mayYield: boolean): Term {
-  const { term: value, body } = readOpening(cursor, '}', mayYield);
+  const { term: value, body } = readOpening(cursor, mayYield ? 'object' : 'listed');
   if (body)
     return { kind: 'comprehension', yields: 'object', key, value, body, location: cursor.locate(start) };
   const entries: Entry[] = [[key, value]];

@@ -47,7 +47,7 @@ export class Cursor {
   lastEnd = 0;
   readonly #scanner: Scanner;
   readonly #locator: Locator;
-  readonly #memos = new Map<Reader<unknown>, Map<number, Mismatch | { result: unknown; after: Mark }>>();
+  #memos = new Map<Reader<unknown>, Map<number, Mismatch | { result: unknown; after: Mark }>>();
   #depth = 0;
 
   constructor({ name, text, version }: SourceFile) {
@@ -66,6 +66,14 @@ export class Cursor {
   /** By default, from `start` to the end of the last token taken. */
   locate(start: number, end = this.lastEnd): Location {
     return this.#locator.locate(start, end);
+  }
+
+  /** OPA counts a line break as column 0 of the next row, and puts the end of the text on its last character. */
+  locateMismatch({ offset }: Mismatch): Location {
+    const isBreak = this.text[offset] === '\n';
+    if (!isBreak && offset < this.text.length) return this.locate(offset);
+    const location = this.locate(isBreak ? offset + 1 : offset);
+    return { ...location, col: location.col - 1 };
   }
 
   peek(): Token {
@@ -111,6 +119,11 @@ export class Cursor {
 
   expect(kind: TokenKind, expectation: string): void {
     if (!this.takeIf(kind)) throw this.unexpected(expectation);
+  }
+
+  /** Treats the token as if nothing lay before it. */
+  closeGap(): void {
+    this.token = { ...this.token, gap: 'none' };
   }
 
   /** Goes on after text that the caller has read itself. */
@@ -183,6 +196,8 @@ export class Cursor {
 
   /** Frees what was kept for backtracking, which never crosses statements. */
   endStatement(): void {
-    for (const memo of this.#memos.values()) memo.clear();
+    this.#memos = new Map();
+    // A fresh token cuts the chain, through which one long-lived token would keep all later ones alive.
+    this.token = { ...this.token };
   }
 }

@@ -22,7 +22,8 @@ function readGroup(cursor: Cursor): Expr {
   cursor.take();
   const expr = readWiths(cursor, readChainOrSingle(cursor, readTerm));
   const isGroup = isChain(expr) || expr.kind === 'not' || expr.withs.length > 0;
-  if (!isGroup || !cursor.takeIf(')')) throw cursor.mismatch('non-terminated expression');
+  if (!isGroup) throw cursor.mismatch('non-terminated expression');
+  if (!cursor.takeIf(')')) throw cursor.mismatch('expected ) to close parenthesized group');
   return expr;
 }
 
@@ -32,7 +33,7 @@ function readSimpleOrGroup(cursor: Cursor, readFirst: Reader<Term>): Expr {
   if (!(simple instanceof Mismatch)) return simple;
   const group = cursor.attempt(() => cursor.nested(readGroup));
   if (!(group instanceof Mismatch)) return group;
-  throw group.reached.start > simple.reached.start ? group : simple;
+  throw group.reached.start >= simple.reached.start ? group : simple;
 }
 
 /** Where an operand is due, braces always hold a body. */
@@ -116,6 +117,10 @@ export function readLogic(cursor: Cursor): Expr {
       cursor.atBareKeyword('not') ? readNot(cursor) : readSimpleExpr(cursor, readLeadingTerm),
     );
   const unmodified = readChainOrSingle(cursor, readLeadingTerm);
+  const [modifier] = unmodified.withs;
+  // `(a with b as c)` is only an operand.
+  if (modifier && !isChain(unmodified))
+    throw cursor.mismatch('non-terminated expression', modifier.location.start);
   const expr = readWiths(cursor, unmodified);
   const connective = connectiveAt(cursor);
   if (!connective || isChain(expr) || expr.kind === 'not') return expr;

@@ -52,7 +52,7 @@ export function readInfix(cursor: Cursor, loosest = IN.precedence): Term {
 function readPairMembership(cursor: Cursor, key: Term, start: number): Term {
   cursor.take();
   const value = readInfix(cursor, IN.precedence + 1);
-  if (operatorAt(cursor) !== IN) throw cursor.unexpected();
+  if (!cursor.atKeyword('in')) throw cursor.unexpected();
   const written = cursor.locate(cursor.take().start);
   const domain = readInfix(cursor, IN.precedence + 1);
   return infixCall(MEMBER_WITH_KEY, [key, value, domain], written, cursor.locate(start));

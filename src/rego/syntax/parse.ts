@@ -5,12 +5,18 @@ import { Cursor, Mismatch, parseError, parseProblem, type Reader } from './curso
 import { checkDepth } from './depth.js';
 import { readImport, readPackage } from './imports.js';
 import { childrenOfRule } from './nodes.js';
-import { readExprStatement, readRuleStatement } from './rules.js';
+import { atKeywordAsName, readExprStatement, readRuleStatement } from './statements.js';
 
 function readAll<Result>(cursor: Cursor, read: Reader<Result>): Result {
-  const result = cursor.attempt(read);
-  if (result instanceof Mismatch) throw parseError(result.message, cursor.locate(result.offset));
-  return result;
+  try {
+    return read(cursor);
+  } catch (error) {
+    throw error instanceof Mismatch ? parseError(error.message, cursor.locateMismatch(error)) : error;
+  }
+}
+
+function atDeclaration(cursor: Cursor, keyword: 'package' | 'import'): boolean {
+  return cursor.atBareKeyword(keyword) && !atKeywordAsName(cursor);
 }
 
 function readModule(cursor: Cursor, source: SourceFile): Module {
@@ -20,12 +26,12 @@ function readModule(cursor: Cursor, source: SourceFile): Module {
   const imports: Import[] = [];
   const rules: Rule[] = [];
   let declared: Package | undefined;
-  if (cursor.atBareKeyword('package')) declared = readPackage(cursor);
+  if (atDeclaration(cursor, 'package')) declared = readPackage(cursor);
   else problems.push(parseProblem('package expected', cursor.locate(cursor.token.start)));
   while (!cursor.at('eof')) {
-    if (cursor.atBareKeyword('package'))
+    if (atDeclaration(cursor, 'package'))
       problems.push(parseProblem('unexpected package', readPackage(cursor).location));
-    else if (cursor.atBareKeyword('import')) imports.push(readImport(cursor));
+    else if (atDeclaration(cursor, 'import')) imports.push(readImport(cursor));
     else {
       const statement = readRuleStatement(cursor);
       for (const rule of statement.rules) {
@@ -40,12 +46,17 @@ function readModule(cursor: Cursor, source: SourceFile): Module {
   const { isV1 } = cursor.dialect;
   const all = isV1 ? problems.concat(v1Problems) : problems;
   if (!declared || all.length > 0) throw new CompileError(all);
-  return attachAnnotations({ source, isV1, package: declared, imports, rules, comments: cursor.comments() });
+  return { source, isV1, package: declared, imports, rules, comments: cursor.comments() };
+}
+
+/** As `parseModule`, except that METADATA blocks are comments like any other. */
+export function parseWithoutAnnotations(source: SourceFile): Module {
+  return readAll(new Cursor(source), (cursor) => readModule(cursor, source));
 }
 
 /** Throws `CompileError`, with the first syntax error, or else with every statement that is not a valid rule. */
 export function parseModule(source: SourceFile): Module {
-  return readAll(new Cursor(source), (cursor) => readModule(cursor, source));
+  return attachAnnotations(parseWithoutAnnotations(source));
 }
 
 function readQuery(cursor: Cursor): Body {

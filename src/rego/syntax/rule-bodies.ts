@@ -10,34 +10,55 @@ export interface WrittenBranch {
   readonly hasIf: boolean;
 }
 
+const INFIX_KEYWORDS = ['and', 'in', 'or', 'with'];
+
 function isLoneSet(expr: Expr): boolean {
   return expr.kind === 'term' && expr.term.kind === 'set';
+}
+
+/** Whether a block just read has no other reading: it is no comprehension, and no operator goes on after it. */
+function isPlainlyBody(cursor: Cursor, [first]: Body): boolean {
+  const { start, end } = first!.location;
+  const goesOn = cursor.at('word') ? INFIX_KEYWORDS.includes(cursor.token.text) : !cursor.at('eof');
+  return !goesOn && !cursor.text.slice(start, end).includes('|');
 }
 
 /** After `if`, braces may also start the one expression, as in `if {1} == x`. A lone set is a body, though. */
 function readBodyAfterIf(cursor: Cursor): Body {
   if (!cursor.at('{')) return [readExpr(cursor)];
   const before = cursor.mark();
+  const block = cursor.attempt(readBlock);
+  if (!(block instanceof Mismatch) && isPlainlyBody(cursor, block)) return block;
+  cursor.rewind(before);
   const expr = cursor.attempt(readExpr);
   if (!(expr instanceof Mismatch) && !isLoneSet(expr)) return [expr];
   cursor.rewind(before);
   return readBlock(cursor);
 }
 
-/** The body, if there is one, that goes with a value already read. The branch began at `start`. */
-export function readBranch(
+type BranchValue = Pick<Head, 'operator' | 'value'>;
+
+/** The branch that has been read from `start`. */
+export function branchOf(
   cursor: Cursor,
   start: number,
-  { operator, value }: Pick<Head, 'operator' | 'value'>,
+  { operator, value }: BranchValue,
+  body: Body,
+  hasIf: boolean,
 ): WrittenBranch {
-  const implied = value ?? scalar(true, cursor.locate(start));
+  const location = cursor.locate(start);
+  return {
+    branch: { value: value ?? scalar(true, location), body, assigned: operator === ':=', location },
+    hasIf,
+  };
+}
+
+/** Reads the body, if there is one, that goes with a value. */
+export function readBranch(cursor: Cursor, start: number, value: BranchValue): WrittenBranch {
   const hasIf = atRuleKeyword(cursor, 'if');
   if (hasIf) cursor.take();
   const body = hasIf ? readBodyAfterIf(cursor) : cursor.at('{') ? readBlock(cursor) : [];
-  return {
-    branch: { value: implied, body, assigned: operator === ':=', location: cursor.locate(start) },
-    hasIf,
-  };
+  return branchOf(cursor, start, value, body, hasIf);
 }
 
 function isGround(node: SyntaxNode): boolean {
@@ -56,12 +77,14 @@ export function readElseBranches(cursor: Cursor, head: Head, isMulti: boolean): 
   if (!head.path.every(isGround))
     throw cursor.mismatch('else keyword cannot be used on rules with variables in head');
   const branches: WrittenBranch[] = [];
+  let { operator } = head;
   do {
     const { start } = cursor.take();
     const value = readRuleValue(cursor);
     if (!value.value && !cursor.at('{') && !atRuleKeyword(cursor, 'if'))
       throw cursor.unexpected('expected else value term or rule body');
-    const written = readBranch(cursor, start, value);
+    operator = value.operator ?? operator;
+    const written = readBranch(cursor, start, { ...value, operator });
     branches.push(written);
     if (written.branch.body.length === 0) return branches;
   } while (cursor.atBareKeyword('else'));

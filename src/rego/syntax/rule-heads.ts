@@ -5,8 +5,8 @@ import { readSuffixes, readVar } from './terms.js';
 
 /** What a rule has before its body. */
 export interface Head extends Pick<Rule, 'name' | 'path' | 'args'> {
-  /** The name, path and arguments together. */
-  readonly term: Term;
+  /** Whether it has parentheses, even empty ones. */
+  readonly isCall: boolean;
   readonly operator?: 'contains' | '=' | ':=';
   readonly value?: Term;
 }
@@ -16,12 +16,20 @@ export function atRuleKeyword(cursor: Cursor, keyword: 'if' | 'contains'): boole
   return cursor.atKeyword(keyword) && !(cursor.token.gap === 'newline' && cursor.startsRef());
 }
 
-function split(term: Term): Pick<Head, 'name' | 'path' | 'args'> | undefined {
-  const [target, args] = term.kind === 'call' ? [term.operator, term.args] : [term, []];
-  if (target.kind === 'var') return { name: target, path: [], args };
-  return target.kind === 'ref' && target.head.kind === 'var'
-    ? { name: target.head, path: target.path, args }
-    : undefined;
+/** `undefined` unless the term is a name, with or without a path and arguments. */
+export function headOf(term: Term, operator?: Head['operator'], value?: Term): Head | undefined {
+  const isCall = term.kind === 'call';
+  const target = isCall ? term.operator : term;
+  const name = target.kind === 'ref' ? target.head : target;
+  if (name.kind !== 'var' || (isCall && term.infix)) return undefined;
+  return {
+    name,
+    path: target.kind === 'ref' ? target.path : [],
+    args: isCall ? term.args : [],
+    isCall,
+    operator,
+    value,
+  };
 }
 
 /** `:= value` or `= value`, if one follows. */
@@ -32,19 +40,17 @@ export function readRuleValue(cursor: Cursor): Pick<Head, 'operator' | 'value'> 
   return { operator: kind, value: readInfixOrPair(cursor) };
 }
 
-/** The cursor is at a word. */
+/** The cursor is at a word. Here alone a space may follow a name, as in `deny [msg]`. */
 export function readHead(cursor: Cursor): Head {
   const { start } = cursor.token;
-  const term = readSuffixes(cursor, readVar(cursor));
-  const parts = split(term);
-  if (!parts) throw cursor.mismatch(`invalid rule head: ${cursor.text.slice(start, cursor.lastEnd)}`, start);
-  const { name, path, args } = parts;
-  if (!atRuleKeyword(cursor, 'contains')) {
-    const { operator, value } = readRuleValue(cursor);
-    return { term, name, path, args, operator, value };
-  }
-  if (args.length > 0)
+  const name = readVar(cursor);
+  if (cursor.at('[') || cursor.at('(') || cursor.at('.')) cursor.closeGap();
+  const term = readSuffixes(cursor, name);
+  const head = headOf(term);
+  if (!head) throw cursor.mismatch(`invalid rule head: ${cursor.text.slice(start, cursor.lastEnd)}`, start);
+  if (!atRuleKeyword(cursor, 'contains')) return Object.assign(head, readRuleValue(cursor));
+  if (head.args.length > 0)
     throw cursor.unexpected('the contains keyword can only be used with multi-value rule definitions');
   cursor.take();
-  return { term, name, path, args, operator: 'contains', value: readInfixOrPair(cursor) };
+  return { ...head, operator: 'contains', value: readInfixOrPair(cursor) };
 }

@@ -19,7 +19,7 @@ const FORBIDDEN: Record<Exclude<Expr['kind'], 'term'>, string> = {
 function readText(cursor: Cursor, start: number, quote: string): { text: string; stop: number } {
   const source = cursor.text;
   const isRaw = quote === '`';
-  const blamed = cursor.token.start;
+  const blamed = cursor.at('template') ? cursor.token.start : start;
   let written = '';
   let from = start;
   let at = start;

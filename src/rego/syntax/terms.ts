@@ -23,7 +23,7 @@ export function atName(cursor: Cursor): boolean {
 }
 
 /** `contains`, `and` and `or` are built-in functions too. */
-export function atBuiltinKeyword(cursor: Cursor): boolean {
+function atBuiltinKeyword(cursor: Cursor): boolean {
   const { text, end } = cursor.token;
   return text === 'contains' || ((text === 'and' || text === 'or') && cursor.text[end] === '(');
 }
@@ -52,7 +52,9 @@ function readParenthesized(cursor: Cursor): Term {
 /** `-x` is `0 - x`. */
 function readNegative(cursor: Cursor): Term {
   const following = cursor.peek();
-  if (following.kind !== 'word' || cursor.dialect.isKeyword(following.text)) return readNumber(cursor);
+  const isName =
+    following.kind === 'word' && (following.text === 'contains' || !cursor.dialect.isKeyword(following.text));
+  if (!isName) return readNumber(cursor);
   const { start } = cursor.take();
   const sign = cursor.locate(start);
   return infixCall('minus', [scalar(0, sign), readTerm(cursor)], sign, cursor.locate(start));
