@@ -9,8 +9,12 @@ export const Hook = {
   nextInOrder: -2,
   /** The conflict about to be reported is in a function, not a rule. */
   functionConflict: -3,
+  /** Like `opa_atof64`, which rounds so that equal numbers such as `110` and `1.1e2` hash apart. */
+  readDouble: -4,
+  /** Like `opa_atoi64`, but `1.0` is an index too. */
+  readIndex: -5,
   /** The built-in at place `n` in `NATIVES` has the id `firstNative - n`. */
-  firstNative: -4,
+  firstNative: -6,
 } as const;
 
 /** Functions of OPA's runtime that a rewritten module exports besides its ABI. */

@@ -1,14 +1,16 @@
-import type { Builtin } from '../../rego/builtins/builtin.js';
 import { builtins } from '../../rego/builtins/registry.js';
 import { EvalError } from '../../rego/errors.js';
 import type { EvaluationContext } from '../../rego/runtime/evaluation-context.js';
-import { metered } from '../../value/meter.js';
+import { toInt64 } from '../../value/integer.js';
+
+import { numberFromText } from '../../value/number.js';
 import type { Value } from '../../value/value.js';
 import { memoryError } from '../isolation/failures.js';
 import type { Address } from './abi.js';
 import type { Heap } from './heap.js';
 import { Hook } from './hooks.js';
 import { NATIVES } from './natives.js';
+import { specialForms } from './special-forms.js';
 import { readValueText } from './value-text.js';
 
 /** Loop turns and calls between two looks at the clock: some tens of microseconds. */
@@ -60,6 +62,11 @@ export class HostCalls {
       case Hook.functionConflict:
         this.#isInFunction = true;
         return 0;
+      case Hook.readDouble:
+        this.heap.bytes.writeDoubleLE(Number(this.heap.textAt(operands[0]!, operands[1])), operands[2]);
+        return 0;
+      case Hook.readIndex:
+        return this.#readIndex(this.heap.textAt(operands[0]!, operands[1]), operands[2]!);
       default:
         return this.#callBuiltin(this.names.get(id)!, operands);
     }
@@ -72,13 +79,20 @@ export class HostCalls {
     return FUEL;
   }
 
+  #readIndex(text: string, into: Address): number {
+    const index = toInt64(numberFromText(text));
+    if (index === undefined) return -1;
+    this.heap.bytes.writeBigInt64LE(index, into);
+    return 0;
+  }
+
   #callBuiltin(name: string, addresses: Address[]): Address {
     const context = this.#context!;
-    const builtin = builtins.get(name) as Builtin;
+    const builtin = specialForms.get(name) ?? builtins.get(name)!;
     const operands = addresses.map((address) => this.#read(address, context));
     let result: Value | undefined;
     try {
-      result = metered(context, () => builtin(context, ...operands));
+      result = builtin(context, ...operands);
     } catch (error) {
       context.builtinFailed(error, name);
     }

@@ -1,6 +1,7 @@
 import { EvalError } from '../../rego/errors.js';
 import { type EvaluationContext, Suspension, TrialExceeded } from '../../rego/runtime/evaluation-context.js';
 import { lazyPackage } from '../../value/lazy.js';
+import { metered } from '../../value/meter.js';
 import type { RegoSet } from '../../value/rego-set.js';
 import type { PlainObject, Value } from '../../value/value.js';
 import type { Abi, Address, Internals } from './abi.js';
@@ -112,7 +113,8 @@ export class WasmInstance {
 
   evaluate(entrypoint: number, input: Value | undefined, context: EvaluationContext): Value | undefined {
     try {
-      const results = this.#evaluate(entrypoint, input === undefined ? '' : writeValueText(input), context);
+      const text = input === undefined ? '' : writeValueText(input);
+      const results = metered(context, () => this.#evaluate(entrypoint, text, context));
       return (results.unorderedItems()[0] as PlainObject | undefined)?.['result'];
     } catch (thrown) {
       this.#recoverFrom(thrown);

@@ -18,6 +18,7 @@ export const Op = {
   i32Const: 0x41,
   i32Eqz: 0x45,
   i32Eq: 0x46,
+  i32LtU: 0x49,
   i32Sub: 0x6b,
 } as const;
 

@@ -33,6 +33,12 @@ export class ModuleFile {
     this.bodies = this.#list(Section.code, (reader) => reader.sized());
   }
 
+  functionNamed(name: string): number {
+    const index = this.functions.get(name);
+    if (index === undefined) throw new RangeError(`it has no function named ${name}`);
+    return index;
+  }
+
   parameterCount(index: number): number {
     return this.#parameterCounts[this.#types[index - this.imports.size]!]!;
   }
