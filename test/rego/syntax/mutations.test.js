@@ -9,6 +9,9 @@ function mutants(version, seed, count) {
   return random.times(count, () => mutate(random, random.pick(sampleModules[version])));
 }
 
+// OPA takes the statement `a == b := c` to define a function named `equal`. We refuse it.
+const definesOperator = (problem) => problem?.message === 'call cannot be used for rule name';
+
 for (const version of [0, 1]) {
   t.test(`v${version}: the samples parse`, async (t) => {
     t.strictSame(sampleModules[version].map((text) => firstProblem(text, version)).filter(Boolean), []);
@@ -39,7 +42,7 @@ for (const version of [0, 1]) {
       ours: firstProblem(texts[at], version),
     }));
     t.strictSame(
-      verdicts.filter(({ ours, theirs }) => !ours !== !theirs),
+      verdicts.filter(({ ours, theirs }) => !ours !== !theirs && !definesOperator(ours)),
       [],
     );
     const refused = verdicts.filter(({ theirs }) => theirs);
