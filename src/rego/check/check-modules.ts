@@ -21,6 +21,8 @@ export interface CheckOptions {
 export interface CheckedModules {
   readonly root: RuleNode;
   readonly dependencies: DependencyGraph;
+  /** The nodes that have rules, dependencies first. */
+  readonly order: readonly RuleNode[];
 }
 
 /** Runs every pass. Throws a `CompileError` with all that is wrong. */
@@ -43,7 +45,7 @@ export function checkModules(modules: readonly Module[], options: CheckOptions):
   const order = sortByDependency(dependencies);
   problems.push(...findRecursion(dependencies, order));
   throwProblems(problems);
-  return { root, dependencies };
+  return { root, order, dependencies };
 }
 
 /** Throws the problems, if there are any, in the order of the source and each once. */

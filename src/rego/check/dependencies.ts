@@ -20,7 +20,9 @@ function addReachable(node: RuleNode, path: readonly Term[], at: number, found: 
   }
 }
 
-function addDependencies(root: RuleNode, steps: readonly Step[], found: Set<RuleNode>): void {
+/** The nodes whose rules some steps may use directly. */
+export function findDependencies(root: RuleNode, steps: readonly Step[]): Set<RuleNode> {
+  const found = new Set<RuleNode>();
   visitSteps(steps, (outer) => {
     const step = outer.kind === 'negated' ? outer.step : outer;
     if (step.kind === 'call' && step.callee.node) found.add(step.callee.node);
@@ -32,15 +34,15 @@ function addDependencies(root: RuleNode, steps: readonly Step[], found: Set<Rule
       (term) => term.kind === 'ref' && term.head === 'data' && addReachable(root, term.path, 0, found),
     );
   });
+  return found;
 }
 
 export function buildDependencyGraph(root: RuleNode): DependencyGraph {
   const graph = new Map<RuleNode, Set<RuleNode>>();
   for (const node of root.subtree()) {
     if (node.rules.length === 0) continue;
-    const found = new Set<RuleNode>();
-    for (const rule of node.rules) for (const { steps } of rule.branches) addDependencies(root, steps, found);
-    graph.set(node, found);
+    const steps = node.rules.flatMap(({ branches }) => branches.flatMap((branch) => branch.steps));
+    graph.set(node, findDependencies(root, steps));
   }
   return graph;
 }

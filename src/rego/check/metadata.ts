@@ -51,5 +51,5 @@ export function metadataTerm(
 ): Term | undefined {
   if (name === 'rego.metadata.chain') return termOf(metadataChain(root, rule), location);
   if (name !== 'rego.metadata.rule') return undefined;
-  return termOf(inScope(rule.source.annotations, 'rule').at(-1)?.fields ?? {}, location);
+  return termOf(inScope(rule.source.annotations, 'rule')[0]?.fields ?? {}, location);
 }

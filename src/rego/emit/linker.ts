@@ -1,0 +1,59 @@
+import type { Value } from '../../value/value.js';
+import type { CheckedModules } from '../check/check-modules.js';
+import type { RuleNode } from '../check/rule-tree.js';
+import type { Documents, RuleDocument } from '../runtime/rule-document.js';
+import { type Effects, ownEffects, strongest } from './effects.js';
+import { alwaysAgree, linkCompleteRules, linkPartialRules } from './rule-sets.js';
+import { constantOf } from './terms.js';
+import type { Factories } from './writer.js';
+
+/** Ties a program's generated code together, and holds what is known about the rules at each node. */
+export class Linker implements Documents {
+  readonly root: RuleNode;
+  readonly optimize: boolean;
+  readonly factories: Factories = new Map();
+  readonly #documents = new Map<RuleNode, RuleDocument>();
+  readonly #effects = new Map<RuleNode, Effects>();
+  readonly #constants = new Map<RuleNode, Value | undefined>();
+
+  constructor({ root, dependencies, order }: CheckedModules, optimize: boolean) {
+    this.root = root;
+    this.optimize = optimize;
+    for (const node of order) {
+      const used = [...dependencies.get(node)!].map((other) => this.effectsAt(other));
+      const own = node.rules.flatMap(({ branches }) => branches.map(({ steps }) => ownEffects(steps)));
+      this.#effects.set(node, strongest([...used, ...own, this.#mayDisagree(node) ? 'conflict' : 'none']));
+      this.#documents.set(
+        node,
+        this.isPartial(node) ? linkPartialRules(this, node) : linkCompleteRules(this, node),
+      );
+    }
+  }
+
+  documentAt(node: RuleNode): RuleDocument {
+    return this.#documents.get(node)!;
+  }
+
+  effectsAt(node: RuleNode): Effects {
+    return this.#effects.get(node)!;
+  }
+
+  isPartial({ rules: [rule] }: RuleNode): boolean {
+    return rule!.source.form === 'multi' || rule!.branches[0]!.keys.length > 0;
+  }
+
+  /** The value of a node whose one rule is a constant with no body. */
+  constantAt(node: RuleNode): Value | undefined {
+    if (!this.#constants.has(node)) {
+      const { steps, value } = node.rules[0]!.branches[0]!;
+      const isUnconditional = node.rules.length === 1 && steps.length === 0 && !this.isPartial(node);
+      this.#constants.set(node, isUnconditional ? constantOf(value) : undefined);
+    }
+    return this.#constants.get(node);
+  }
+
+  #mayDisagree(node: RuleNode): boolean {
+    if (this.isPartial(node)) return node.rules[0]!.branches[0]!.keys.length > 0;
+    return !alwaysAgree(node);
+  }
+}

@@ -1,0 +1,96 @@
+import { metered } from '../value/meter.js';
+import type { PlainObject, Value } from '../value/value.js';
+import {
+  type CheckedModules,
+  checkModules,
+  type CheckOptions,
+  throwProblems,
+} from './check/check-modules.js';
+import { checkQuery } from './check/check-query.js';
+import { findDataConflicts } from './check/conflicts.js';
+import type { RuleNode } from './check/rule-tree.js';
+import { Linker } from './emit/linker.js';
+import { CompileError, type Problem } from './errors.js';
+import { PreparedQuery } from './query.js';
+import { chargeForParts } from './runtime/collections.js';
+import { type Cursor, rootCursor, ValueCursor } from './runtime/cursor.js';
+import type { Evaluation } from './runtime/evaluation.js';
+import { Frame } from './runtime/frame.js';
+import type { Import, Module, RegoVersion, SourceFile } from './syntax/ast.js';
+import { parseModule, parseQuery } from './syntax/parse.js';
+
+export interface ProgramOptions extends CheckOptions {
+  /** `false` turns off rule indexes and every other short cut, to check that they change no answer. */
+  readonly optimize?: boolean;
+}
+
+export interface QueryOptions extends CheckOptions {
+  readonly version?: RegoVersion;
+  /** The package whose rules the query may name without `data.`. */
+  readonly package?: readonly string[];
+  readonly imports?: readonly Import[];
+}
+
+const INTEGER = /^[+-]?\d{1,15}$/;
+
+/** Throws a `CompileError` with every problem in the sources. A source that is already parsed is not parsed again. */
+export function compileProgram(
+  sources: ReadonlyArray<SourceFile | Module>,
+  options: ProgramOptions = {},
+): Program {
+  const problems: Problem[] = [];
+  const modules = sources.flatMap((source) => {
+    try {
+      return ['rules' in source ? source : parseModule(source)];
+    } catch (error) {
+      if (!(error instanceof CompileError)) throw error;
+      problems.push(...error.problems);
+      return [];
+    }
+  });
+  throwProblems(problems);
+  return new Program(modules, options);
+}
+
+/** Checked modules, ready to evaluate against any data. A rule's JavaScript is generated when it first runs. */
+export class Program {
+  readonly modules: readonly Module[];
+  readonly #checked: CheckedModules;
+  readonly #linker: Linker;
+
+  constructor(modules: readonly Module[], options: ProgramOptions) {
+    this.modules = modules;
+    this.#checked = checkModules(modules, options);
+    this.#linker = new Linker(this.#checked, options.optimize ?? true);
+  }
+
+  /** The tree of packages and rules. */
+  get root(): RuleNode {
+    return this.#checked.root;
+  }
+
+  /** The rules whose place this data already takes. */
+  conflictsWith(data: PlainObject): Problem[] {
+    return findDataConflicts(this.root, data);
+  }
+
+  /** The document at a path under `data`. As in OPA's URLs, a segment that is an integer is a number. */
+  evaluate(path: readonly string[], evaluation: Evaluation): Value | undefined {
+    return metered(evaluation, () => {
+      let cursor: Cursor | undefined = rootCursor(this.#linker, new Frame(evaluation, evaluation));
+      for (const segment of path)
+        cursor = cursor?.child(INTEGER.test(segment) ? Number(segment) + 0 : segment);
+      const value = cursor?.value();
+      if (value !== undefined && !(cursor instanceof ValueCursor)) chargeForParts(value);
+      return value;
+    });
+  }
+
+  /** Throws a `CompileError`. */
+  prepareQuery(text: string, options: QueryOptions = {}): PreparedQuery {
+    const { version = 1, imports = [] } = options;
+    const body = parseQuery(text, { version, imports });
+    const lowered = checkQuery(this.#checked, body, { ...options, package: options.package ?? [], imports });
+    return new PreparedQuery(this.#linker, body, lowered);
+  }
+}

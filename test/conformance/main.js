@@ -1,0 +1,31 @@
+import { basename } from 'node:path';
+import { parseArgs } from 'node:util';
+import { readCases } from './cases.js';
+import { runOnSource } from './source-engine.js';
+
+const USAGE = 'usage: npm run conformance -- DIR [--v0-compatible] [--only PATTERN]';
+
+const { values: flags, positionals: paths } = parseArgs({
+  allowPositionals: true,
+  options: { 'v0-compatible': { type: 'boolean' }, only: { type: 'string' } },
+});
+
+const nameOf = ({ file, note }) => `${basename(file)}: ${note}`;
+const cases = paths
+  .flatMap((path) => readCases(path, flags['v0-compatible'] ? 0 : undefined))
+  .filter((testCase) => new RegExp(flags.only ?? '').test(nameOf(testCase)));
+if (cases.length === 0) {
+  console.error(`No cases found.\n${USAGE}`);
+  process.exit(2);
+}
+
+let failed = 0;
+for (const testCase of cases) {
+  const fault =
+    (await runOnSource(testCase, { optimize: true })) ?? (await runOnSource(testCase, { optimize: false }));
+  if (!fault) continue;
+  failed++;
+  console.log(`FAIL ${nameOf(testCase)}\n${fault.replaceAll(/^/gm, '    ')}`);
+}
+console.log(`${cases.length - failed} passed, ${failed} failed`);
+process.exitCode = failed > 0 ? 1 : 0;
