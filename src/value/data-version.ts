@@ -1,7 +1,8 @@
 import { DataDraft, type DataPath, type Edit, giveAway, type Step } from './data-draft.js';
+import { lookupPath } from './lookup.js';
 import { parseJson } from './parse-json.js';
 import { printJson } from './print-json.js';
-import type { PlainObject } from './value.js';
+import { isPlainObject, type PlainObject } from './value.js';
 
 /** An `Edit` with its value as JSON text, fit for another thread, a WASM heap or a store. */
 export type TextEdit =
@@ -45,6 +46,8 @@ export class DataVersion {
   readonly #root: PlainObject;
   #moment: Moment = {};
   #history: History | undefined;
+  /** The version last made from this one. A copy may have moved on to it before it was accepted. */
+  #successor: { readonly id: number; readonly paths: readonly DataPath[] } | undefined;
 
   /** `root` is never changed. It must share nothing with a version that has been edited. */
   constructor(root: PlainObject) {
@@ -72,12 +75,21 @@ export class DataVersion {
     if (undo.length === 0) version.#moment = this.#moment;
     else this.#moment.route = { next: version.#moment, steps: undo };
     version.#history = extendHistory(this.#history, this.id, edits);
+    this.#successor = { id: version.id, paths: edits.map(({ path }) => path) };
+    return version;
+  }
+
+  /** A version with another root, which may share parts with this one's. */
+  replaced(root: PlainObject): DataVersion {
+    const version = new DataVersion(root);
+    version.#moment = this.#moment;
     return version;
   }
 
   /** What brings a copy of the version `id` up to this one. `undefined` if the copy must be made anew. */
   editsSince(id: number): TextEdit[] | undefined {
     if (id === this.id) return [];
+    if (id === this.#successor?.id) return restoringEdits(this.root, this.#successor.paths);
     const batches: (readonly TextEdit[])[] = [];
     for (let history = this.#history; history && history.fromId >= id; history = history.earlier) {
       batches.push(history.edits);
@@ -97,6 +109,22 @@ function applyEdit(draft: DataDraft, edit: Edit | TextEdit): TextEdit {
   giveAway(value);
   draft.apply({ op, path, value });
   return { op, path, json: 'json' in edit ? edit.json : printJson(value, { escapeHtml: false }) };
+}
+
+/** Edits that put back what `root` has at these paths. An array is put back whole. */
+function restoringEdits(root: PlainObject, paths: readonly DataPath[]): TextEdit[] {
+  const anchors = new Map<string, DataPath>();
+  for (const path of paths) {
+    const end = path.findIndex((_, at) => !isPlainObject(lookupPath(root, path.slice(0, at))));
+    const anchor = end < 0 ? path : path.slice(0, end);
+    anchors.set(JSON.stringify(anchor), anchor);
+  }
+  const isOutermost = (path: DataPath): boolean =>
+    !path.some((_, at) => anchors.has(JSON.stringify(path.slice(0, at))));
+  return [...anchors.values()].filter(isOutermost).map((path) => {
+    const value = lookupPath(root, path);
+    return value === undefined ? { op: 'remove', path } : { op: 'set', path, json: printJson(value) };
+  });
 }
 
 function extendHistory(earlier: History | undefined, fromId: number, edits: TextEdit[]): History | undefined {

@@ -33,6 +33,8 @@ t.test('every version keeps its content, whatever is made from it and in any ord
     const text = printJson(version.root);
     versions.push({ version, text });
     const copy = withEdits(new DataVersion(JSON.parse(base.text)), version.editsSince(base.version.id));
+    const undone = withEdits(new DataVersion(JSON.parse(text)), base.version.editsSince(version.id));
+    t.equal(printJson(undone.root), base.text);
     const other = random.pick(versions);
     t.ok(printJson(copy.root) === text && printJson(other.version.root) === other.text, `round ${round}`);
   }
@@ -51,7 +53,7 @@ t.test('a write into a large object does not copy it, and a failed one leaves no
   );
   t.ok(Object.hasOwn(second.root.a, '__proto__'));
   t.notOk(Object.hasOwn(first.root.a, '__proto__'));
-  t.equal(first.editsSince(second.id), undefined);
+  t.equal(first.editsSince(new DataVersion({}).id), undefined);
 });
 
 t.test('a value that stands in two places is changed in one', async (t) => {

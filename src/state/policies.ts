@@ -1,0 +1,121 @@
+import type { Engine } from '../engines/engine.js';
+import type { Sandbox } from '../engines/isolation/sandbox.js';
+import { wasmEngine } from '../engines/wasm/wasm-engine.js';
+import { compileModelPolicies, type ModelPolicies } from '../models/policies.js';
+import { checkModules } from '../rego/check/check-modules.js';
+import type { RuleNode } from '../rego/check/rule-tree.js';
+import { CompileError } from '../rego/errors.js';
+import type { Module, SourceFile } from '../rego/syntax/ast.js';
+import type { DataVersion } from '../value/data-version.js';
+import { PosternError } from '../value/errors.js';
+import { lookupPath } from '../value/lookup.js';
+import type { Bundle } from './bundle/bundle.js';
+import { checkOverlaps } from './bundle/mount.js';
+import { Problems } from './load/problems.js';
+import type { ServerFiles } from './load/server-files.js';
+import { gatherModules, type ModuleSources } from './modules.js';
+import { findDataConflicts } from './rule-checks.js';
+import type { Snapshot } from './snapshot.js';
+import { type BundledWasm, loadBundledWasm } from './wasm-policies.js';
+
+interface CompiledRego {
+  readonly parsed: ReadonlyMap<string, Module>;
+  readonly modules: ReadonlyMap<string, SourceFile>;
+  readonly rules: RuleNode;
+}
+
+/** Every kind of policy, compiled. It does not depend on data, so a data write keeps it. */
+export interface Policies {
+  readonly rego: CompiledRego;
+  readonly wasm: readonly BundledWasm[];
+  readonly models: ModelPolicies;
+  readonly warnings: readonly string[];
+}
+
+export interface CompileOptions {
+  readonly sandbox: Sandbox;
+  readonly settings: { readonly preferSource: boolean };
+}
+
+/** Takes from `previous` whatever has not changed. Throws `LoadError`. */
+export function compilePolicies(
+  sources: ModuleSources & { readonly files: ServerFiles },
+  { sandbox, settings }: CompileOptions,
+  previous: Policies | undefined,
+): Policies {
+  const { files, remoteBundles } = sources;
+  const bundles: Bundle[] = [...files.bundles, ...remoteBundles];
+  const problems = new Problems();
+  checkOverlaps(bundles, problems);
+  const gathered = gatherModules(sources, previous?.rego.parsed.values() ?? [], problems);
+  // With a module missing, the others would be blamed for what it defines.
+  const rego =
+    problems.list.length > 0
+      ? undefined
+      : problems.attempt('', () => compileRego(gathered.byId, previous?.rego));
+
+  const warnings = [...gathered.warnings];
+  const preferredRules = settings.preferSource ? rego?.rules : undefined;
+  const wasm = loadBundledWasm(bundles, {
+    sandbox,
+    preferredRules,
+    previous: previous?.wasm ?? [],
+    problems,
+    warnings,
+  });
+
+  const { branchPolicy, accessPolicy } = files;
+  const cedar = [files, ...bundles].flatMap(({ cedarFiles }) => cedarFiles);
+  const models = problems.attempt('', () =>
+    compileModelPolicies({ cedar, branchPolicy, accessPolicy }, previous?.models),
+  );
+  problems.throwIfAny();
+  return { rego: rego!, wasm, models: models!, warnings };
+}
+
+/** The parts of a snapshot that join policies to data. Throws `CompileError` where a rule collides with data. */
+export function bindPolicies(
+  { rego, wasm, models }: Policies,
+  data: DataVersion,
+): Pick<Snapshot, 'data' | 'modules' | 'rules' | 'rego' | 'wasm' | 'modelPolicies'> {
+  const conflicts = findDataConflicts(rego.rules, data.root);
+  if (conflicts.length > 0) throw new CompileError(conflicts);
+  return {
+    data,
+    modules: rego.modules,
+    rules: rego.rules,
+    rego: dataEngine(rego.rules, data),
+    wasm: wasm.flatMap(({ bundle, policy }) => {
+      const engine = wasmEngine(policy, data);
+      return policy.entrypoints.map((path) => ({ path, engine, bundle }));
+    }),
+    modelPolicies: models,
+  };
+}
+
+function compileRego(parsed: ReadonlyMap<string, Module>, previous: CompiledRego | undefined): CompiledRego {
+  const entries = [...parsed];
+  if (
+    previous?.parsed.size === parsed.size &&
+    entries.every(([id, module]) => previous.parsed.get(id) === module)
+  )
+    return previous;
+  const modules = new Map(entries.map(([id, { source }]) => [id, source]));
+  return { parsed, modules, rules: checkModules([...parsed.values()], {}).root };
+}
+
+function dataEngine(rules: RuleNode, data: DataVersion): Engine {
+  return {
+    kind: 'rego',
+    evaluate({ path }) {
+      if (
+        rules
+          .find(path)
+          ?.subtree()
+          .some((node) => node.rules.length > 0)
+      )
+        throw new PosternError('eval_internal_error', 'Rego source cannot be evaluated yet');
+      return { result: lookupPath(data.root, path), cacheable: true };
+    },
+  };
+}

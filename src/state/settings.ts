@@ -1,0 +1,26 @@
+import type { Declarations, SettingsOf } from '../settings/setting.js';
+import { toggle } from '../settings/types.js';
+import { verificationSettings } from './bundle/settings.js';
+import { loadSettings } from './load/settings.js';
+import { storeLocation } from './store/location.js';
+
+/** Where a server's policies and data come from. */
+export const stateSettings = {
+  bundle: { name: 'bundle', short: 'b', type: toggle, help: 'read every path as a bundle' },
+  watch: { name: 'watch', short: 'w', type: toggle, help: 'load files again when they change' },
+  preferSource: {
+    name: 'prefer-source',
+    type: toggle,
+    help: "run a bundle's Rego source, where it has it, and not its WASM module",
+  },
+  store: {
+    name: 'store',
+    type: storeLocation,
+    default: 'sqlite:postern.db',
+    help: 'where writes through the API are kept; the file is made at the first write',
+  },
+  ...loadSettings,
+  ...verificationSettings,
+} satisfies Declarations;
+
+export type StateSettings = SettingsOf<typeof stateSettings>;

@@ -1,0 +1,218 @@
+import type { DataVersion } from '../value/data-version.js';
+import { messageOf } from '../value/errors.js';
+import { printJson } from '../value/print-json.js';
+import type { Value } from '../value/value.js';
+import { ownerOf } from './bundle/roots.js';
+import { bind, combine, type Edition, type Origins } from './edition.js';
+import type { ServerFiles } from './load/server-files.js';
+import type { Log } from './log.js';
+import { POLICY_NAMESPACE } from './modules.js';
+import { type CompileOptions, compilePolicies } from './policies.js';
+import type { StateSettings } from './settings.js';
+import type { Snapshot } from './snapshot.js';
+import { type Change, type Store, StoreError } from './store/store.js';
+import { StoredState } from './store/stored-state.js';
+import { DATA_NAMESPACE, placeOf, replay } from './writes/overlay-entry.js';
+import { Overlay } from './writes/overlay.js';
+
+export interface StateOptions extends CompileOptions {
+  readonly settings: StateSettings;
+  readonly store: Store;
+  readonly log: Log;
+}
+
+/** A JSON value to store, or `undefined` to delete the key. */
+export interface Entry {
+  readonly namespace: string;
+  readonly key: string;
+  readonly value: Value | undefined;
+}
+
+/** What a write commits. `data` is given if the changes edit it. */
+export interface Proposal {
+  readonly changes: readonly Change[];
+  readonly data?: DataVersion;
+}
+
+const MAX_COMMIT_ATTEMPTS = 100;
+
+const isData = ({ namespace }: Change): boolean => namespace === DATA_NAMESPACE;
+
+/** Holds the current snapshot. Changes take turns; each is built on the side, and swapped in only if it is good. */
+export class State {
+  readonly #options: StateOptions;
+  /** With `#edition.stored`, always a true copy of the store at one revision. */
+  readonly #overlay = new Overlay();
+  #edition!: Edition;
+  #queue: Promise<unknown> = Promise.resolve();
+  #isCatchUpQueued = false;
+  #storeFault: string | undefined;
+  /** Why the stored policies and data are not in force, after another process wrote what does not fit here. */
+  #misfit: string | undefined;
+
+  private constructor(options: StateOptions) {
+    this.#options = options;
+  }
+
+  static async open(files: ServerFiles, options: StateOptions): Promise<State> {
+    const state = new State(options);
+    const { revision, changes } = await options.store.changesSince(0);
+    const stored = state.#record(new StoredState(), revision, changes);
+    state.#swap(combine({ files, remoteBundles: [], stored }, state.#overlay, options));
+    options.store.onChange(() => state.#queueCatchUp());
+    return state;
+  }
+
+  get current(): Snapshot {
+    return this.#edition.snapshot;
+  }
+
+  get settings(): StateSettings {
+    return this.#options.settings;
+  }
+
+  /** Why `current` may be behind the store, if it may. */
+  get fault(): string | undefined {
+    return this.#storeFault ?? this.#misfit;
+  }
+
+  /**
+   * Stores entries atomically, and resolves once they are durable and in force. `plan` sees the latest snapshot,
+   * and may throw to refuse. It runs again if another process commits first.
+   */
+  write(plan: (snapshot: Snapshot) => readonly Entry[] | Promise<readonly Entry[]>): Promise<Snapshot> {
+    return this.commit(async ({ snapshot }) => ({
+      changes: (await plan(snapshot)).map(({ namespace, key, value }) => ({
+        namespace,
+        key,
+        text: value === undefined ? undefined : printJson(value, { escapeHtml: false }),
+      })),
+    }));
+  }
+
+  /** As `write`, for writes to data and policies. */
+  commit(plan: (edition: Edition, overlay: Overlay) => Proposal | Promise<Proposal>): Promise<Snapshot> {
+    return this.#inTurn(async () => {
+      for (let attempt = 0; attempt < MAX_COMMIT_ATTEMPTS; attempt++) {
+        // Even a refusal must rest on the latest revision.
+        await this.#catchUp();
+        const base = this.#edition;
+        const { changes, data } = await plan(base, this.#overlay);
+        if (changes.length === 0) return base.snapshot;
+        if (data && this.#misfit) throw new StoreError('store_unavailable', this.#misfit);
+        const stored = base.stored.with(
+          base.stored.revision + 1,
+          changes.filter((change) => !isData(change)),
+        );
+        const next = this.#follow(stored, changes, data ?? base.snapshot.data);
+        if (!(await this.#options.store.commit(base.stored.revision, changes))) continue;
+        for (const change of changes) if (isData(change)) this.#overlay.record(change);
+        return this.#swap(next);
+      }
+      throw new StoreError('store_unavailable', 'the store is too busy with the writes of other processes');
+    });
+  }
+
+  /** Replaces files or remote bundles, which the store has no part in. Rejects if the result is not valid. */
+  replace(change: (origins: Origins) => Partial<Origins> | Promise<Partial<Origins>>): Promise<Snapshot> {
+    return this.#inTurn(async () => this.#recombine({ ...this.#edition, ...(await change(this.#edition)) }));
+  }
+
+  /** Swaps in an edition that is made from the current one, as for a delta bundle. */
+  amend(change: (edition: Edition) => Edition): Promise<Snapshot> {
+    return this.#inTurn(async () => this.#swap(change(this.#edition)));
+  }
+
+  /** Waits for the changes that are under way. */
+  close(): Promise<void> {
+    this.#isCatchUpQueued = true;
+    return this.#inTurn(() => this.#options.store.close());
+  }
+
+  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const result = this.#queue.then(work);
+    this.#queue = result.then(
+      () => {},
+      () => {},
+    );
+    return result;
+  }
+
+  #queueCatchUp(): void {
+    if (this.#isCatchUpQueued) return;
+    this.#isCatchUpQueued = true;
+    void this.#inTurn(async () => {
+      this.#isCatchUpQueued = false;
+      const known = this.#storeFault;
+      await this.#catchUp().catch(
+        () => this.#storeFault !== known && this.#options.log.error(this.#storeFault!),
+      );
+    });
+  }
+
+  async #catchUp(): Promise<void> {
+    const base = this.#edition;
+    const { revision, isComplete, changes } = await this.#options.store
+      .changesSince(base.stored.revision)
+      .catch((error: unknown) => {
+        this.#storeFault = messageOf(error);
+        throw error;
+      });
+    this.#storeFault = undefined;
+    if (revision === base.stored.revision) return;
+    if (isComplete) this.#overlay.clear();
+    const stored = this.#record(isComplete ? new StoredState() : base.stored, revision, changes);
+    const dataChanges = changes.filter(isData);
+    try {
+      const meetsBundle = dataChanges.some(({ key }) => ownerOf(placeOf(key).path, base.snapshot.bundles));
+      if (isComplete || meetsBundle || this.#misfit) this.#recombine({ ...base, stored });
+      else
+        this.#swap(
+          this.#follow(
+            stored,
+            changes,
+            base.snapshot.data.edited((editor) => replay(editor, dataChanges)),
+          ),
+        );
+    } catch (error) {
+      this.#misfit = `the store's policies and data do not fit this server's, and are not in force: ${messageOf(error)}`;
+      this.#options.log.error(this.#misfit);
+      // Roles must not lag, whatever else does.
+      this.#swap(bind({ ...base, stored }, base.snapshot.data, base));
+    }
+  }
+
+  #record(earlier: StoredState, revision: number, changes: readonly Change[]): StoredState {
+    for (const change of changes) if (isData(change)) this.#overlay.record(change);
+    return earlier.with(
+      revision,
+      changes.filter((change) => !isData(change)),
+    );
+  }
+
+  /** The edition after some stored changes, at a cost in proportion to them. */
+  #follow(stored: StoredState, changes: readonly Change[], data: DataVersion): Edition {
+    const base = this.#edition;
+    const policies = changes.some(({ namespace }) => namespace === POLICY_NAMESPACE)
+      ? compilePolicies({ ...base, stored }, this.#options, base.policies)
+      : base.policies;
+    return bind({ ...base, stored, policies }, data, base);
+  }
+
+  #recombine(origins: Origins): Snapshot {
+    const next = combine(origins, this.#overlay, this.#options, this.#edition);
+    this.#misfit = undefined;
+    return this.#swap(next);
+  }
+
+  #swap(next: Edition): Snapshot {
+    const previous: Edition | undefined = this.#edition;
+    this.#edition = next;
+    if (previous?.warnings !== next.warnings || previous.policies !== next.policies) {
+      const known = new Set(previous && [...previous.warnings, ...previous.policies.warnings]);
+      for (const warning of [...next.warnings, ...next.policies.warnings])
+        if (!known.has(warning)) this.#options.log.warn(warning);
+    }
+    return next.snapshot;
+  }
+}
