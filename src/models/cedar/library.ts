@@ -38,5 +38,6 @@ function instantiate(): CedarLibrary {
 
 export function describeError({ message, help, sourceLocations }: Cedar.DetailedError): string {
   const hint = help ?? sourceLocations?.[0]?.label;
-  return hint ? `${message} (${hint})` : message;
+  const cause = message.replace(/^failed to parse \w+ from string: /, '');
+  return hint ? `${cause} (${hint})` : cause;
 }
