@@ -2,7 +2,7 @@ import { decimalParts } from './number.js';
 import type { RegoNumber } from './value.js';
 
 /** The most zeros that an exponent is expanded to, so that a short text never asks for much work. */
-export const MAX_EXPANDED_ZEROS = 100_000;
+const MAX_EXPANDED_ZEROS = 1_100_000;
 
 const PLAIN_INTEGER = /^(-?\d{1,19})(?:\.(0+))?$/;
 const MAX_DIGITS_WITH_FRACTION = 18;

@@ -1,4 +1,5 @@
-import { ExactNumber, toEqualDouble } from './number.js';
+import { toInt64 } from './integer.js';
+import { ExactNumber } from './number.js';
 import { RegoMap } from './rego-map.js';
 import { RegoSet } from './rego-set.js';
 import type { Value } from './value.js';
@@ -7,7 +8,7 @@ import type { Value } from './value.js';
 export function lookup(collection: Value, key: Value): Value | undefined {
   if (typeof collection !== 'object' || collection === null) return undefined;
   if (Array.isArray(collection)) {
-    const index = key instanceof ExactNumber ? toEqualDouble(key) : key;
+    const index = key instanceof ExactNumber ? Number(toInt64(key) ?? -1) : key;
     return typeof index === 'number' ? collection[index] : undefined;
   }
   if (collection instanceof RegoSet) return collection.has(key) ? key : undefined;

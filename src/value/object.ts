@@ -60,3 +60,8 @@ export function objectFromEntries(entries: Iterable<Entry>): RegoObject {
   for (const [key, value] of entries) builder.set(key, value);
   return builder.build();
 }
+
+/** In no particular order: cheaper, where the order cannot show. */
+export function unorderedKeys(object: RegoObject): readonly Value[] {
+  return object instanceof RegoMap ? object.sortedEntries().map((entry) => entry[0]) : Object.keys(object);
+}
