@@ -1,4 +1,13 @@
-import { addFloats, type BigFloat, divideFloats, isWhole, multiplyFloats, subtractFloats, toBigFloat, truncate } from '../../value/big-float.js';
+import {
+  addFloats,
+  type BigFloat,
+  divideFloats,
+  isWhole,
+  multiplyFloats,
+  subtractFloats,
+  toBigFloat,
+  truncate,
+} from '../../value/big-float.js';
 import { toBigInt } from '../../value/integer.js';
 import { numberFromBigInt } from '../../value/number.js';
 import { RegoSet } from '../../value/rego-set.js';
@@ -14,7 +23,10 @@ const isSafeInteger = Number.isSafeInteger as (value: unknown) => value is numbe
 type Operator = (context: BuiltinContext, left: Value, right: Value) => RegoNumber;
 
 /** Exact on whole numbers, and rounded as in OPA on all others. */
-function operator(onIntegers: (a: bigint, b: bigint) => bigint, onFloats: (a: BigFloat, b: BigFloat) => BigFloat): Operator {
+function operator(
+  onIntegers: (a: bigint, b: bigint) => bigint,
+  onFloats: (a: BigFloat, b: BigFloat) => BigFloat,
+): Operator {
   return (context, left, right) => {
     const a = boundedOperand(context, left, 1);
     const b = boundedOperand(context, right, 2);
@@ -35,7 +47,10 @@ function plus(context: BuiltinContext, a: Value, b: Value): Value {
 
 function minus(context: BuiltinContext, a: Value, b: Value): Value {
   if (isSafeInteger(a) && isSafeInteger(b) && isSafeInteger(a - b)) return a - b;
-  if (a instanceof RegoSet) return difference(context, a, b);
+  if (a instanceof RegoSet) {
+    if (b instanceof RegoSet || isNumber(b)) return difference(context, a, b);
+    throw operandTypeError(2, b, 'number');
+  }
   if (!isNumber(a)) throw operandTypeError(1, a, 'number', 'set');
   return subtract(context, a, b);
 }
@@ -57,7 +72,8 @@ function rem(context: BuiltinContext, a: Value, b: Value): Value {
   if (isSafeInteger(a) && isSafeInteger(b) && b !== 0) return (a % b) + 0;
   const dividend = toBigInt(boundedOperand(context, a, 1));
   const divisor = toBigInt(boundedOperand(context, b, 2));
-  if (dividend === undefined || divisor === undefined) throw new BuiltinError('modulo on floating-point number');
+  if (dividend === undefined || divisor === undefined)
+    throw new BuiltinError('modulo on floating-point number');
   if (divisor === 0n) throw new BuiltinError('modulo by zero');
   return numberFromBigInt(dividend % divisor);
 }
@@ -68,7 +84,9 @@ function abs(context: BuiltinContext, value: Value): Value {
 }
 
 /** `adjust` gets a number that is not whole, and its whole part. */
-function rounding(adjust: (float: BigFloat, whole: bigint) => bigint): (context: BuiltinContext, value: Value) => Value {
+function rounding(
+  adjust: (float: BigFloat, whole: bigint) => bigint,
+): (context: BuiltinContext, value: Value) => Value {
   return (context, value) => {
     if (isSafeInteger(value)) return value;
     const float = floatOperand(context, value, 1);

@@ -74,7 +74,7 @@ function merge(context: BuiltinContext, objects: readonly RegoObject[]): RegoObj
 
 function mergeAll(context: BuiltinContext, value: Value): Value {
   const items = arrayOperand(value, 1);
-  const stray = items.findLast((item) => !isObject(item));
+  const stray = items.find((item) => !isObject(item));
   if (stray !== undefined) throw elementTypeError(1, value, stray, 'object');
   return merge(context, items as RegoObject[]);
 }
@@ -113,7 +113,10 @@ function subset(context: BuiltinContext, whole: Value, part: Value): boolean {
   }
   const result = contains(context, whole, part);
   if (result !== undefined) return result;
-  throw new BuiltinError('both arguments object.subset must be of the same type or array and set', 'eval_type_error');
+  throw new BuiltinError(
+    'both arguments object.subset must be of the same type or array and set',
+    'eval_type_error',
+  );
 }
 
 export const objects: BuiltinFamily = {

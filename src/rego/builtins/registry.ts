@@ -1,3 +1,19 @@
+import { aggregates } from './aggregates.js';
+import { arithmetic } from './arithmetic.js';
+import { arrays } from './arrays.js';
+import { bits } from './bits.js';
+import { comparisons } from './comparisons.js';
+import { conversions } from './conversions.js';
+import { graphs } from './graphs.js';
+import { host } from './host.js';
+import { jsonPatch } from './json-patch.js';
+import { jsonPaths } from './json-paths.js';
+import { numbers } from './numbers.js';
+import { objects } from './objects.js';
+import { semver } from './semver.js';
+import { sets } from './sets.js';
+import { types } from './types.js';
+import { units } from './units.js';
 import { parseModuleBuiltins } from './ast/parse-module.js';
 import type { Builtin, BuiltinFamily, Specializer } from './builtin.js';
 import { stringSearch, stringSearchSpecializers } from './strings/search.js';
@@ -9,6 +25,22 @@ import { regexes, regexSpecializers } from './regex/regex.js';
 import { globs, globSpecializers } from './glob/glob.js';
 
 const FAMILIES: readonly BuiltinFamily[] = [
+  aggregates,
+  arithmetic,
+  arrays,
+  bits,
+  comparisons,
+  conversions,
+  graphs,
+  host,
+  jsonPatch,
+  jsonPaths,
+  numbers,
+  objects,
+  semver,
+  sets,
+  types,
+  units,
   parseModuleBuiltins,
   stringSearch,
   stringTrimming,
