@@ -27,15 +27,24 @@ export class WorkerBudget implements WatchedBudget {
   readonly deadline: number;
   readonly #heapLimit: number;
   readonly #slack: number;
+  readonly #tidyAbove: number;
   #collectAbove: number;
   #nextCheck = 0;
 
   constructor(deadline: number, limits: EvalLimits) {
     this.deadline = deadline;
     this.maxValueBytes = maxValueBytes(limits);
-    this.#heapLimit = heapBytes() + limits.memoryBytes;
+    const { used_heap_size: heap, external_memory: external } = getHeapStatistics();
+    this.#heapLimit = heap + limits.memoryBytes;
     this.#collectAbove = this.#heapLimit;
     this.#slack = limits.memoryBytes / 4;
+    this.#tidyAbove = heap + external + this.#slack;
+  }
+
+  /** Call after the run. Garbage that it left would hold memory, and pass for data when the next run starts. */
+  tidy(): void {
+    const { used_heap_size: heap, external_memory: external } = getHeapStatistics();
+    if (heap + external > this.#tidyAbove) collectGarbage();
   }
 
   watch(): void {

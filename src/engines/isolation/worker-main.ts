@@ -9,7 +9,7 @@ import { asFailure } from './failures.js';
 import { SystemHost } from './host.js';
 import type { Reply, Request, RunRequest, WorkerSetup } from './messages.js';
 import { packError, packRecollections, packValue, unpackRecollections, unpackValue } from './pack.js';
-import type { Policy, Recipe, Run, Task } from './policy.js';
+import type { Policy, Recipe, Task } from './policy.js';
 import { WorkerBudget } from './worker-budget.js';
 
 // The entry point of a worker thread. A fault outside an evaluation ends the thread, and the pool replaces it.
@@ -56,15 +56,16 @@ function serve(request: RunRequest): void {
   const deadline = request.deadline - performance.timeOrigin;
   policy.prepare?.(task.data);
   send({ id, kind: 'started' });
-  const run: Run = { host, budget: new WorkerBudget(deadline, limits), strictBuiltinErrors, recollections };
+  const budget = new WorkerBudget(deadline, limits);
   try {
-    const { result, cacheable } = policy.run(task, run);
+    const { result, cacheable } = policy.run(task, { host, budget, strictBuiltinErrors, recollections });
     send({ id, kind: 'answered', result: packValue(result), cacheable, printed: host.takePrinted() });
   } catch (thrown) {
     const printed = host.takePrinted();
     if (thrown instanceof Suspension) void awaitSuspension(id, thrown, deadline);
     else send({ id, kind: 'failed', error: packError(asFailure(thrown)), printed });
   }
+  budget.tidy();
 }
 
 /** The thread is free for other tasks meanwhile. */

@@ -91,7 +91,11 @@ export class WorkerPool {
 
   #takeThread({ policy }: Job): WorkerThread {
     const idle = [...this.#idle.keys()].filter((thread) => !thread.hasEnded);
-    const thread = idle.findLast(({ contents }) => contents.holds(policy)) ?? idle.at(-1);
+    // A task that is suspended on a thread makes no progress while another runs there.
+    const isFull = this.#busy.size + idle.length >= this.#setup.limits.workers;
+    const free = idle.filter(({ isWaitedFor }) => !isWaitedFor);
+    const choice = free.length === 0 && isFull ? idle : free;
+    const thread = choice.findLast(({ contents }) => contents.holds(policy)) ?? choice.at(-1);
     if (!thread) return new WorkerThread(this.#setup, this.#print);
     clearTimeout(this.#idle.get(thread));
     this.#idle.delete(thread);

@@ -23,6 +23,8 @@ export type PrintSink = (lines: readonly PrintedLine[] | undefined) => void;
 
 /** How long after its deadline a run may take to stop by itself, which spares the thread and its data. */
 const GRACE_MS = 250;
+/** How long a thread may take to start and to load a policy and its data, which later tasks gain from. */
+const PREPARATION_MS = 60_000;
 const MIB = 2 ** 20;
 
 /** The main thread's end of one worker. It runs one job at a time, while others may be suspended on it. */
@@ -60,10 +62,35 @@ export class WorkerThread {
   }
 
   /** Settles once the thread is free again or has ended. Rejects with a `Suspension` as a run in line does. */
-  async run({ policy, task, deadline, recollections }: Job): Promise<Answer> {
+  async run(job: Job): Promise<Answer> {
     const id = ++this.#lastId;
+    await this.#submit(id, job);
+    const kill = (): void => {
+      this.#waiting.get(id)?.reject(deadlineError());
+      void this.end();
+    };
+    let killer = atDeadline(job.deadline + PREPARATION_MS, kill).unref();
+    const onStart = (): void => {
+      clearTimeout(killer);
+      killer = atDeadline(Math.max(job.deadline, performance.now()) + GRACE_MS, kill).unref();
+    };
+    try {
+      const { result, cacheable } = await this.#listen<'answered'>(id, onStart);
+      return { result: unpackValue(result), cacheable };
+    } finally {
+      clearTimeout(killer);
+    }
+  }
+
+  async end(cause: Error = new EvalError('eval_cancel_error', 'the evaluation was stopped')): Promise<void> {
+    this.#endedBy ??= cause;
+    for (const { reject } of this.#waiting.values()) reject(cause);
+    this.#waiting.clear();
+    await this.#worker.terminate();
+  }
+
+  async #submit(id: number, { policy, task, deadline, recollections }: Job): Promise<void> {
     const input = packValue(task.input);
-    let killer: NodeJS.Timeout | undefined;
     try {
       const data = await this.contents.dataUpdate(task.data, (piece) =>
         this.#send({ kind: 'piece', ...piece }),
@@ -84,22 +111,6 @@ export class WorkerThread {
       void this.end();
       throw error;
     }
-    return this.#listen(id, () => {
-      const last = Math.max(deadline, performance.now()) + GRACE_MS;
-      killer = atDeadline(last, () => {
-        this.#waiting.get(id)?.reject(deadlineError());
-        void this.end();
-      }).unref();
-    })
-      .finally(() => clearTimeout(killer))
-      .then(answerOf);
-  }
-
-  async end(cause: Error = new EvalError('eval_cancel_error', 'the evaluation was stopped')): Promise<void> {
-    this.#endedBy ??= cause;
-    for (const { reject } of this.#waiting.values()) reject(cause);
-    this.#waiting.clear();
-    await this.#worker.terminate();
   }
 
   #send(request: Request): void {
@@ -107,32 +118,30 @@ export class WorkerThread {
     this.#worker.postMessage(request);
   }
 
-  #listen(id: number, onStart?: () => void): Promise<Reply> {
+  #listen<Kind extends 'answered' | 'resumed'>(
+    id: number,
+    onStart?: () => void,
+  ): Promise<Reply & { kind: Kind }> {
     return new Promise((resolve, reject) => {
       const receive = (reply: Reply): void => {
         if (reply.kind === 'started') return onStart?.();
         this.#waiting.delete(id);
         this.#print(reply.printed);
         if (reply.kind === 'failed') reject(unpackError(reply.error));
-        else if (reply.kind === 'suspended') reject(suspensionUntil(this.#listen(id)));
-        else resolve(reply);
+        else if (reply.kind === 'suspended') reject(this.#suspension(id));
+        else resolve(reply as Reply & { kind: Kind });
       };
       this.#waiting.set(id, { receive, reject });
     });
   }
-}
 
-function answerOf(reply: Reply): Answer {
-  const { result, cacheable } = reply as Extract<Reply, { kind: 'answered' }>;
-  return { result: unpackValue(result), cacheable };
-}
-
-function suspensionUntil(resumed: Promise<Reply>): Suspension {
-  const recollections: Recollections = new Map();
-  const learnt = resumed.then((reply) => {
-    unpackRecollections((reply as Extract<Reply, { kind: 'resumed' }>).recollections, recollections);
-  });
-  // Nobody resumes a task whose deadline has passed.
-  learnt.catch(() => {});
-  return new Suspension(recollections, () => learnt);
+  #suspension(id: number): Suspension {
+    const recollections: Recollections = new Map();
+    const learnt = this.#listen<'resumed'>(id).then((reply) => {
+      unpackRecollections(reply.recollections, recollections);
+    });
+    // Nobody resumes a task whose deadline has passed.
+    learnt.catch(() => {});
+    return new Suspension(recollections, () => learnt);
+  }
 }

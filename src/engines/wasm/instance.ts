@@ -147,11 +147,15 @@ export class WasmInstance {
     return readValueText(heap.textAt(output, outputLength)) as RegoSet;
   }
 
-  /** A throw skips the code that pops the module's stack. After a trap, nothing in its memory can be trusted. */
+  /** A throw skips the code that pops the module's stack. After a fault of its own, nothing can be trusted. */
   #recoverFrom(thrown: unknown): void {
     const { internals } = this.#heap;
     const isOrderly =
-      thrown instanceof EvalError || thrown instanceof TrialExceeded || thrown instanceof Suspension;
+      (thrown instanceof EvalError &&
+        thrown.code !== 'eval_memory_error' &&
+        thrown.code !== 'eval_internal_error') ||
+      thrown instanceof TrialExceeded ||
+      thrown instanceof Suspension;
     if (internals && isOrderly) internals.stack_pointer.value = this.#stackBase;
     else this.#isDamaged = true;
   }
