@@ -1,19 +1,24 @@
 import type { Budget, Recollections } from '../../rego/runtime/evaluation-context.js';
 import type { Host } from '../../rego/runtime/context.js';
-import type { SourceFile } from '../../rego/syntax/ast.js';
+import type { RegoVersion, SourceFile } from '../../rego/syntax/ast.js';
 import type { DataVersion } from '../../value/data-version.js';
 import type { Value } from '../../value/value.js';
 import type { Answer } from '../engine.js';
-import type { CompiledWasm } from '../wasm/compile.js';
+import type { WasmProgram } from '../wasm/wasm-runner.js';
 
 /** What another thread needs to build a policy again. */
 export type Recipe =
-  | { readonly kind: 'wasm'; readonly compiled: CompiledWasm }
+  | { readonly kind: 'wasm'; readonly compiled: WasmProgram }
   | { readonly kind: 'rego'; readonly sources: readonly SourceFile[] };
 
+export interface AdHocQuery {
+  readonly text: string;
+  readonly version: RegoVersion;
+}
+
 export interface Task {
-  /** The segments of a path under `data`, or the text of an ad-hoc query. */
-  readonly target: readonly string[] | string;
+  /** A path is given as its segments under `data`. */
+  readonly target: readonly string[] | AdHocQuery;
   readonly input: Value | undefined;
   readonly data: DataVersion;
   readonly strictBuiltinErrors: boolean;
@@ -39,6 +44,8 @@ export interface Policy {
   readonly recipe: Recipe;
   /** Whether `run` stops by itself when its budget is spent. If not, it only ever runs on a worker. */
   readonly isMetered: boolean;
+  /** The start of `path` that names the rule or package which answers it. */
+  ownerOf(path: readonly string[]): readonly string[];
   /** Does the work for new data that should not count as part of an evaluation. */
   prepare?(data: DataVersion): void;
   /** Throws `TrialExceeded`, `Suspension` or a `PosternError`. */

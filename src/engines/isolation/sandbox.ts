@@ -98,9 +98,9 @@ export class Sandbox {
 
   /** Tasks in one lane share a trial allowance, and a part of the workers and of the queue. */
   #laneOf(policy: Policy, { target }: Task): string {
-    if (typeof target === 'string') return 'ad-hoc queries';
+    if ('text' in target) return 'ad-hoc queries';
     if (!this.#policyIds.has(policy)) this.#policyIds.set(policy, ++this.#lastPolicyId);
-    return `${this.#policyIds.get(policy)}/${target.join('/')}`;
+    return `${this.#policyIds.get(policy)}/${policy.ownerOf(target).join('/')}`;
   }
 
   #emit(lines: readonly PrintedLine[] | undefined): void {

@@ -1,11 +1,15 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
+import { chargeForParts } from '../../rego/runtime/collections.js';
+import { metered } from '../../value/meter.js';
+import type { Value } from '../../value/value.js';
 import type { EvalLimits } from '../settings.js';
 import { maxValueBytes } from './deadline.js';
 import { memoryError } from './failures.js';
 import type { WatchedBudget } from './policy.js';
 
+const BYTES_PER_PART = 32;
 const MS_PER_HEAP_CHECK = 2;
 
 let collector: (() => void) | undefined;
@@ -26,6 +30,7 @@ export class WorkerBudget implements WatchedBudget {
   readonly maxValueBytes: number;
   readonly deadline: number;
   readonly #heapLimit: number;
+  readonly #memoryBytes: number;
   readonly #slack: number;
   readonly #tidyAbove: number;
   #collectAbove: number;
@@ -37,8 +42,18 @@ export class WorkerBudget implements WatchedBudget {
     const { used_heap_size: heap, external_memory: external } = getHeapStatistics();
     this.#heapLimit = heap + limits.memoryBytes;
     this.#collectAbove = this.#heapLimit;
+    this.#memoryBytes = limits.memoryBytes;
     this.#slack = limits.memoryBytes / 4;
     this.#tidyAbove = heap + external + this.#slack;
+  }
+
+  /** A result that shares its parts is small here, but the main thread would get a copy of each. */
+  checkResult(result: Value | undefined): void {
+    let room = this.#memoryBytes;
+    const spend = (steps: number): void => {
+      if ((room -= steps * BYTES_PER_PART) < 0) throw memoryError();
+    };
+    if (result !== undefined) metered({ spend }, () => chargeForParts(result));
   }
 
   /** Call after the run. Garbage that it left would hold memory, and pass for data when the next run starts. */

@@ -1,7 +1,9 @@
 import { parentPort, workerData } from 'node:worker_threads';
+import { compileProgram } from '../../rego/program.js';
 import { Suspension } from '../../rego/runtime/evaluation-context.js';
 import { DataVersion } from '../../value/data-version.js';
 import type { PlainObject } from '../../value/value.js';
+import { RegoRunner } from '../rego/rego-runner.js';
 import { WasmRunner } from '../wasm/wasm-runner.js';
 import { addPiece } from './data-pieces.js';
 import { resumeBefore } from './deadline.js';
@@ -24,7 +26,7 @@ let arrivingData: PlainObject = {};
 const send = (reply: Reply): void => parentPort!.postMessage(reply);
 
 function build(recipe: Recipe): Policy {
-  if (recipe.kind !== 'wasm') throw new Error('unknown recipe');
+  if (recipe.kind === 'rego') return new RegoRunner(compileProgram(recipe.sources));
   return new WasmRunner(recipe.compiled, limits.memoryBytes);
 }
 
@@ -59,6 +61,7 @@ function serve(request: RunRequest): void {
   const budget = new WorkerBudget(deadline, limits);
   try {
     const { result, cacheable } = policy.run(task, { host, budget, strictBuiltinErrors, recollections });
+    budget.checkResult(result);
     send({ id, kind: 'answered', result: packValue(result), cacheable, printed: host.takePrinted() });
   } catch (thrown) {
     const printed = host.takePrinted();

@@ -6,7 +6,7 @@ import type { Engine } from '../engine.js';
 import type { Sandbox } from '../isolation/sandbox.js';
 import { type CompiledWasm, compileWasm } from './compile.js';
 import { WasmInstance } from './instance.js';
-import { entrypointsOf, WasmRunner } from './wasm-runner.js';
+import { WasmRunner } from './wasm-runner.js';
 
 const START_TIMEOUT_MS = 10_000;
 
@@ -39,8 +39,11 @@ export function loadWasmPolicy(name: string, bytes: Uint8Array, sandbox: Sandbox
     compiled.notRewrittenBecause &&
     `${name} cannot be rewritten (${compiled.notRewrittenBecause}), so it runs on worker threads only, ` +
       'and the built-ins compiled into it may answer otherwise than OPA does from source';
-  const entrypoints = entrypointsOf(instance).map(({ path }) => path);
-  return { name, entrypoints, warning, runner: new WasmRunner(compiled, memoryBytes), sandbox };
+  const entrypoints = Object.entries(instance.entrypoints)
+    .map(([path, id]) => ({ id, path: path === '' ? [] : path.split('/') }))
+    .toSorted((a, b) => b.path.length - a.path.length);
+  const runner = new WasmRunner({ ...compiled, entrypoints }, memoryBytes);
+  return { name, entrypoints: entrypoints.map(({ path }) => path), warning, runner, sandbox };
 }
 
 /** Answers the paths at and beneath the entrypoints. It loads the data now, so that no request waits for that. */

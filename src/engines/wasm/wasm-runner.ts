@@ -9,16 +9,14 @@ import { changedMembers } from './changed-members.js';
 import type { CompiledWasm } from './compile.js';
 import { WasmInstance } from './instance.js';
 
-export interface Entrypoint {
+interface Entrypoint {
   readonly id: number;
   readonly path: readonly string[];
 }
 
-/** Longest first, so that the first one above a path does the least work for it. */
-export function entrypointsOf(instance: WasmInstance): Entrypoint[] {
-  return Object.entries(instance.entrypoints)
-    .map(([name, id]) => ({ id, path: name === '' ? [] : name.split('/') }))
-    .toSorted((a, b) => b.path.length - a.path.length);
+export interface WasmProgram extends CompiledWasm {
+  /** Longest first, so that the first one above a path does the least work for it. */
+  readonly entrypoints: readonly Entrypoint[];
 }
 
 class WatchedContext extends EvaluationContext {
@@ -39,13 +37,12 @@ class WatchedContext extends EvaluationContext {
 export class WasmRunner implements Policy {
   readonly recipe: Recipe;
   readonly isMetered: boolean;
-  readonly #compiled: CompiledWasm;
+  readonly #compiled: WasmProgram;
   readonly #memoryLimit: number;
   #instance: WasmInstance | undefined;
-  #entrypoints: readonly Entrypoint[] = [];
   #dataId = 0;
 
-  constructor(compiled: CompiledWasm, memoryLimit: number) {
+  constructor(compiled: WasmProgram, memoryLimit: number) {
     this.recipe = { kind: 'wasm', compiled };
     this.isMetered = compiled.notRewrittenBecause === undefined;
     this.#compiled = compiled;
@@ -59,17 +56,20 @@ export class WasmRunner implements Policy {
     this.#instance = undefined;
     if (!instance || !this.#patch(instance, data)) {
       instance = new WasmInstance(this.#compiled, data.root, this.#memoryLimit);
-      this.#entrypoints = entrypointsOf(instance);
     }
     this.#dataId = data.id;
     return (this.#instance = instance);
   }
 
-  run({ target, input, data }: Task, run: Run): Answer {
+  ownerOf(path: readonly string[]): readonly string[] {
+    return this.#entrypointAbove(path).path;
+  }
+
+  run(task: Task, run: Run): Answer {
+    const { input, data } = task;
+    const target = task.target as readonly string[];
     const instance = this.prepare(data);
-    const entrypoint = this.#entrypoints.find(({ path }) => path.every((key, at) => key === target[at]));
-    if (!entrypoint)
-      throw new EvalError('eval_internal_error', 'the WASM module has no entrypoint for this path');
+    const entrypoint = this.#entrypointAbove(target);
     const context = new WatchedContext(run);
     try {
       let result = instance.evaluate(entrypoint.id, input, context);
@@ -82,6 +82,14 @@ export class WasmRunner implements Policy {
     }
   }
 
+  #entrypointAbove(target: readonly string[]): Entrypoint {
+    const entrypoint = this.#compiled.entrypoints.find(({ path }) =>
+      path.every((key, at) => key === target[at]),
+    );
+    if (entrypoint) return entrypoint;
+    throw new EvalError('eval_internal_error', 'the WASM module has no entrypoint for this path');
+  }
+
   #patch(instance: WasmInstance, data: DataVersion): boolean {
     const edits = data.editsSince(this.#dataId);
     if (!edits) return false;
@@ -92,5 +100,5 @@ export class WasmRunner implements Policy {
 }
 
 function member(collection: Value, segment: string): Value | undefined {
-  return lookup(collection, /^[+-]?\d+$/.test(segment) ? Number(segment) : segment);
+  return lookup(collection, /^[+-]?\d{1,15}$/.test(segment) ? Number(segment) + 0 : segment);
 }

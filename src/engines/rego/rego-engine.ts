@@ -1,0 +1,49 @@
+import { compileProgram, type Program } from '../../rego/program.js';
+import type { Solution } from '../../rego/query.js';
+import type { Module, RegoVersion, SourceFile } from '../../rego/syntax/ast.js';
+import type { DataVersion } from '../../value/data-version.js';
+import type { Value } from '../../value/value.js';
+import type { Engine } from '../engine.js';
+import type { Sandbox } from '../isolation/sandbox.js';
+import { RegoRunner } from './rego-runner.js';
+
+/** Compiled Rego source. It holds no data, so it outlives a write. */
+export interface RegoPolicy {
+  readonly program: Program;
+  readonly runner: RegoRunner;
+  readonly sandbox: Sandbox;
+}
+
+export interface AdHocOptions {
+  readonly input?: Value | undefined;
+  readonly strictBuiltinErrors?: boolean;
+  readonly version?: RegoVersion;
+}
+
+export interface RegoEngine extends Engine {
+  /** Every solution of a query such as `x := data.users[_]`. Fails with a `CompileError` if it is no query. */
+  query(text: string, options?: AdHocOptions): Promise<Solution[]>;
+}
+
+/** Throws a `CompileError`. Workers compile a module again from its source, so it must be as it was parsed. */
+export function compileRegoPolicy(sources: ReadonlyArray<SourceFile | Module>, sandbox: Sandbox): RegoPolicy {
+  const program = compileProgram(sources);
+  return { program, runner: new RegoRunner(program), sandbox };
+}
+
+/** Answers every path under `data`. `timeoutMs` replaces `--eval-timeout`. */
+export function regoEngine(
+  { runner, sandbox }: RegoPolicy,
+  data: DataVersion,
+  timeoutMs?: number,
+): RegoEngine {
+  return {
+    kind: 'rego',
+    evaluate: ({ path, input, strictBuiltinErrors }) =>
+      sandbox.evaluate(runner, { target: path, input, data, strictBuiltinErrors, timeoutMs }),
+    async query(text, { input, strictBuiltinErrors = false, version = 1 } = {}) {
+      const task = { target: { text, version }, input, data, strictBuiltinErrors, timeoutMs };
+      return (await sandbox.evaluate(runner, task)).result as unknown as Solution[];
+    },
+  };
+}
