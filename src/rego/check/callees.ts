@@ -8,7 +8,7 @@ import { report, type Site } from './site.js';
 type Name = readonly [string, ...Value[]];
 
 /** `a.b` as `["a", "b"]`, when the term is no more than such a name. */
-export function dottedName(term: Term): Name | undefined {
+function nameIn(term: Term): Name | undefined {
   if (term.kind === 'var') return [term.name];
   if (term.kind !== 'ref' || term.head.kind !== 'var') return undefined;
   const keys = term.path.map((key) => (key.kind === 'scalar' ? key.value : undefined));
@@ -34,13 +34,13 @@ function functionNamed(site: Site, name: Name): Callee | undefined {
 
 /** The function that a term names, as the target or value of a `with`. A variable of that name wins. */
 export function namedFunction(site: Site, term: Term): Callee | undefined {
-  const name = dottedName(term);
+  const name = nameIn(term);
   return name && !site.scope.hides(name[0]) ? functionNamed(site, resolveGlobally(site, name)) : undefined;
 }
 
 /** Finds what a call calls, or reports that there is no such function. */
 export function resolveCallee(site: Site, call: CallTerm): Callee | undefined {
-  const written = dottedName(call.operator);
+  const written = nameIn(call.operator);
   if (!written) {
     report(site, 'rego_type_error', 'undefined function: its name must be constant', call.location);
     return undefined;

@@ -1,5 +1,5 @@
-import { typeName } from '../../value/value.js';
 import type * as ast from '../syntax/ast.js';
+import { termTypeName } from '../syntax/nodes.js';
 import { extendRef, lowerTerm } from './lower-terms.js';
 import type { Step } from './lowered.js';
 import { type Declarer, patternVariables } from './scope.js';
@@ -23,7 +23,7 @@ export function declareVariable(site: Site, term: ast.VarTerm, by: Declarer, loc
 export function lowerAssignment(site: Site, expr: ast.BindExpr): Step {
   const right = lowerTerm(site, expr.right);
   for (const target of unassignableParts(expr.left)) {
-    report(site, 'rego_compile_error', `cannot assign to ${describeKind(target)}`, target.location);
+    report(site, 'rego_compile_error', `cannot assign to ${termTypeName(target)}`, target.location);
   }
   const targets = patternVariables(expr.left);
   for (const target of targets) declareVariable(site, target, 'assigned', target.location);
@@ -54,10 +54,4 @@ function unassignableParts(term: ast.Term): ast.Term[] {
   if (term.kind === 'array') return term.items.flatMap(unassignableParts);
   if (term.kind === 'object') return term.entries.flatMap(([, value]) => unassignableParts(value));
   return term.kind === 'var' ? [] : [term];
-}
-
-function describeKind(term: ast.Term): string {
-  if (term.kind === 'scalar') return typeName(term.value);
-  if (term.kind === 'template') return 'templatestring';
-  return term.kind === 'comprehension' ? `${term.yields}comprehension` : term.kind;
 }

@@ -1,7 +1,7 @@
 import type { Branch } from '../syntax/ast.js';
 import { lowerBody } from './lower-body.js';
 import { declareVariable } from './lower-declarations.js';
-import { lowerTerm, lowerToPlain } from './lower-terms.js';
+import { lowerTerm, lowerToPlain, makePlain } from './lower-terms.js';
 import type { LoweredBranch, LoweredRule } from './lowered.js';
 import { orderBranch } from './order.js';
 import { variableKeys } from './rule-tree.js';
@@ -41,13 +41,14 @@ export function lowerRule(unit: Unit, rule: LoweredRule): void {
 function lowerBranch(site: Site, rule: LoweredRule, branch: Branch): LoweredBranch {
   const argVariables = rule.source.args.flatMap(patternVariables);
   for (const variable of argVariables) declareVariable(site, variable, 'arg', variable.location);
-  const args = rule.source.args.map((arg) => lowerTerm(site, arg));
+  const written = rule.source.args.map((arg) => lowerTerm(site, arg));
   for (const variable of argVariables) {
     // Naming a variable twice compares the two arguments, which is a use.
     if (argVariables.filter(({ name }) => name === variable.name).length === 1)
       site.scope.markUnused(variable.name);
   }
-  checkArguments(site, args);
+  checkArguments(site, written);
+  const args = written.map((arg) => makePlain(site, arg));
 
   lowerBody(site, branch.body);
   const keys = variableKeys(rule).map((key) => lowerToPlain(site, key));

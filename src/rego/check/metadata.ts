@@ -7,12 +7,6 @@ import type { RuleNode } from './rule-tree.js';
 const inScope = (annotations: readonly Annotation[], scope: Annotation['scope']): Annotation[] =>
   annotations.filter((annotation) => annotation.scope === scope);
 
-/** The annotations on a rule and on its document, nearest first. */
-function ruleAnnotations(root: RuleNode, rule: LoweredRule): Annotation[] {
-  const shared = root.find(rule.path)!.rules.flatMap(({ source }) => inScope(source.annotations, 'document'));
-  return [...inScope(rule.source.annotations, 'rule').toReversed(), ...shared.slice(0, 1)];
-}
-
 function packageLinks(root: RuleNode, path: readonly string[], scope: Annotation['scope']): PlainObject[] {
   const annotations = root
     .find(path)!
@@ -22,11 +16,13 @@ function packageLinks(root: RuleNode, path: readonly string[], scope: Annotation
 
 function metadataChain(root: RuleNode, rule: LoweredRule): Value {
   const path = [...rule.path];
-  const own = ruleAnnotations(root, rule).map(({ fields }): PlainObject => ({ annotations: fields, path }));
+  const link = ({ fields }: Annotation): PlainObject => ({ annotations: fields, path });
+  const own = inScope(rule.source.annotations, 'rule').toReversed().map(link);
   const packagePath = rule.module.package.path;
   const prefixes = packagePath.map((_, at) => packagePath.slice(0, packagePath.length - at));
   return [
     ...(own.length > 0 ? own : [{ path }]),
+    ...documentAnnotations(root.find(path)!).map(link),
     ...packageLinks(root, packagePath, 'package'),
     ...prefixes.flatMap((prefix) => packageLinks(root, prefix, 'subpackages')),
   ];

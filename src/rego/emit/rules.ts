@@ -11,7 +11,7 @@ import type { Linker } from './linker.js';
 import { emitMatch, equality } from './match.js';
 import { constantSlot, isOptimized, type Place, slotFor, startOfBody } from './place.js';
 import { emitSteps, observe } from './steps.js';
-import { constantOf, emitValue, emitValues, settle } from './terms.js';
+import { constantOf, emitValue, emitValues } from './terms.js';
 import { ARGS, TARGET, Writer } from './writer.js';
 
 function startOfBranch(
@@ -52,7 +52,7 @@ export function emitCompleteRule(
       isConstant && (alwaysAgree || (isOptimized(place) && effectsOf(linker, branch.steps) === 'none'));
     const result = writer.local();
     writer.attempt(() => {
-      settle(place, branch.args).forEach((arg, at) => matchArgument(place, arg, at));
+      branch.args.forEach((arg, at) => matchArgument(place, arg, at));
       emitBody(place, rule, branch, stopsEarly);
       const value = emitValue(place, branch.value).code;
       if (stopsEarly || writer.loopDepth === 0) return writer.line(js`return ${value};`);
