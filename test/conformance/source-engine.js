@@ -14,7 +14,7 @@ builtins.set('test.sleep', (context, duration) => {
   return null;
 });
 
-function hostFor(testCase, network) {
+export function hostFor(testCase, network) {
   return {
     nowNs: () => BigInt(Date.now()) * 1_000_000n,
     randomBytes,

@@ -1,0 +1,67 @@
+import { Sandbox } from '#postern/engines/isolation/sandbox.js';
+import { loadWasmPolicy } from '#postern/engines/wasm/wasm-engine.js';
+import { Suspension, UNLIMITED } from '#postern/rego/runtime/evaluation-context.js';
+import { DataVersion } from '#postern/value/data-version.js';
+import { buildWithOpa } from '../support/wasm.js';
+import { sourcesOf } from './cases.js';
+import { judgeError, judgeResult, wantsError } from './judge.js';
+import { hostFor, inputOf } from './source-engine.js';
+
+const ENTRYPOINT = ['conformance_query', 'solutions'];
+const LOCATION = /^\S*:\d+: (?=eval_)/;
+const sandbox = new Sandbox();
+
+/** `opa build` compiles only rules, so the query becomes one. */
+function queryAsModule({ query, want_result: wanted, version }) {
+  const bindings = Object.keys(wanted?.[0] ?? {}).map((name) => `"${name}": ${name}`);
+  const imports = version === 0 ? 'import future.keywords.in\n' : '';
+  const text = `package ${ENTRYPOINT[0]}\n${imports}${ENTRYPOINT[1]} := [{${bindings}} |\n${query}\n]`;
+  return { name: 'query.rego', text };
+}
+
+async function solve({ runner }, task, host, recollections) {
+  const budget = { ...UNLIMITED, deadline: performance.now() + 30_000, watch() {} };
+  try {
+    return runner.run(task, { host, budget, strictBuiltinErrors: task.strictBuiltinErrors, recollections })
+      .result;
+  } catch (error) {
+    if (!(error instanceof Suspension)) throw error;
+    await error.resume(AbortSignal.timeout(30_000));
+    return solve({ runner }, task, host, error.recollections);
+  }
+}
+
+/** `fault` is what is wrong with the answer, if anything. `unbuilt` is OPA's complaint if it made no module. */
+export async function runOnWasm(testCase, { network }) {
+  let bytes;
+  try {
+    const flags = testCase.version === 0 ? ['--v0-compatible'] : [];
+    bytes = await buildWithOpa(
+      [...sourcesOf(testCase), queryAsModule(testCase)],
+      [ENTRYPOINT.join('/')],
+      flags,
+    );
+  } catch (error) {
+    if (typeof error.code !== 'number') throw error;
+    return { unbuilt: error.stdout + error.stderr };
+  }
+  try {
+    const task = {
+      target: ENTRYPOINT,
+      input: await inputOf(testCase),
+      data: new DataVersion(testCase.data ?? {}),
+      strictBuiltinErrors: Boolean(testCase.strict_error),
+    };
+    const solutions = await solve(
+      loadWasmPolicy('policy.wasm', bytes, sandbox),
+      task,
+      hostFor(testCase, network),
+    );
+    return { fault: wantsError(testCase) ? `want an error, got none` : judgeResult(testCase, solutions) };
+  } catch (error) {
+    // A module does not tell its host where a built-in is called.
+    return {
+      fault: judgeError({ ...testCase, want_error: testCase.want_error?.replace(LOCATION, '') }, error),
+    };
+  }
+}
