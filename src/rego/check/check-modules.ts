@@ -9,6 +9,7 @@ import {
 } from './dependencies.js';
 import { Globals } from './globals.js';
 import { lowerRule } from './lower-rule.js';
+import { findRedeclaredAnnotations } from './metadata.js';
 import { buildRuleTree, type RuleNode } from './rule-tree.js';
 import type { Unit } from './site.js';
 
@@ -28,7 +29,7 @@ export interface CheckedModules {
 /** Runs every pass. Throws a `CompileError` with all that is wrong. */
 export function checkModules(modules: readonly Module[], options: CheckOptions): CheckedModules {
   const root = buildRuleTree(modules);
-  const problems = findRuleConflicts(root);
+  const problems = [...findRuleConflicts(root), ...findRedeclaredAnnotations(root)];
   const { strict = false, forbiddenBuiltins = new Set<string>() } = options;
   const units = new Map(
     modules.map((module): [Module, Unit] => {

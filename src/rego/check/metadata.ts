@@ -1,5 +1,6 @@
 import { objectEntries } from '../../value/object.js';
 import { isObject, type PlainObject, type Scalar, type Value } from '../../value/value.js';
+import type { Problem } from '../errors.js';
 import type { Annotation, Location } from '../syntax/ast.js';
 import type { LoweredRule, Term } from './lowered.js';
 import type { RuleNode } from './rule-tree.js';
@@ -7,11 +8,37 @@ import type { RuleNode } from './rule-tree.js';
 const inScope = (annotations: readonly Annotation[], scope: Annotation['scope']): Annotation[] =>
   annotations.filter((annotation) => annotation.scope === scope);
 
+function documentAnnotations(node: RuleNode): Annotation[] {
+  // The rules that one head with several bodies makes share its annotations.
+  return [...new Set(node.rules.flatMap(({ source }) => inScope(source.annotations, 'document')))];
+}
+
+function packageAnnotations(node: RuleNode, scope: Annotation['scope']): Annotation[] {
+  return node.modules.flatMap((module) => inScope(module.package.annotations, scope));
+}
+
+/** A document or a package may be annotated only once in each scope. */
+export function findRedeclaredAnnotations(root: RuleNode): Problem[] {
+  return root
+    .subtree()
+    .flatMap((node) => [
+      documentAnnotations(node),
+      packageAnnotations(node, 'package'),
+      packageAnnotations(node, 'subpackages'),
+    ])
+    .flatMap(([first, ...others]) =>
+      others.map(({ scope, location }): Problem => {
+        const message = `${scope} annotation redeclared: ${first!.location.file}:${first!.location.row}`;
+        return { code: 'rego_type_error', message, location };
+      }),
+    );
+}
+
 function packageLinks(root: RuleNode, path: readonly string[], scope: Annotation['scope']): PlainObject[] {
-  const annotations = root
-    .find(path)!
-    .modules.flatMap((module) => inScope(module.package.annotations, scope));
-  return annotations.map(({ fields }) => ({ annotations: fields, path: [...path] }));
+  return packageAnnotations(root.find(path)!, scope).map(({ fields }) => ({
+    annotations: fields,
+    path: [...path],
+  }));
 }
 
 function metadataChain(root: RuleNode, rule: LoweredRule): Value {

@@ -1,5 +1,5 @@
 import { lookup } from '../../value/lookup.js';
-import { ObjectBuilder } from '../../value/object.js';
+import { ObjectBuilder, objectFromEntries } from '../../value/object.js';
 import { isObject, type Value } from '../../value/value.js';
 import type { RuleNode } from '../check/rule-tree.js';
 import { keysOf, lookupStored } from './collections.js';
@@ -31,6 +31,13 @@ function cursorAt(
 
 function keysIn(value: Value | undefined): readonly Value[] {
   return value === undefined ? [] : (keysOf(value, true) ?? [...(value as Value[]).keys()]);
+}
+
+/** Where stored data and a rule meet, objects are merged and otherwise the data wins. */
+function overlay(stored: Value | undefined, defined: Value | undefined): Value | undefined {
+  if (!isObject(stored) || !isObject(defined)) return stored === undefined ? defined : stored;
+  const keys = [...keysIn(stored), ...keysIn(defined)];
+  return objectFromEntries(keys.map((key) => [key, overlay(lookup(stored, key), lookup(defined, key))!]));
 }
 
 /** Where no rule applies. */
@@ -122,7 +129,9 @@ class PackageCursor implements Cursor {
     const builder = new ObjectBuilder();
     for (const [key, child] of this.children()) {
       const value = child.value();
-      if (value !== undefined) builder.set(key, value);
+      const stored = child instanceof RuleCursor && this.#stored ? lookup(this.#stored, key) : undefined;
+      const merged = overlay(stored, value);
+      if (merged !== undefined) builder.set(key, merged);
     }
     return builder.build();
   }
