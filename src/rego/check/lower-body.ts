@@ -11,7 +11,15 @@ import {
 } from './lower-terms.js';
 import { withModifiers } from './lower-with.js';
 import type { Closure, SimpleStep, Step, Term } from './lowered.js';
-import { nestedSite, NO_MODIFIERS, report, reportUnusedVariables, type Site, stepBase } from './site.js';
+import {
+  nestedSite,
+  NO_MODIFIERS,
+  report,
+  reportUnusedVariables,
+  sealedSite,
+  type Site,
+  stepBase,
+} from './site.js';
 
 export function lowerBody(site: Site, body: ast.Body): void {
   for (const expr of body) lowerExpr(site, expr);
@@ -137,7 +145,7 @@ function lowerOperand(site: Site, { body, braced }: ast.Operand, place: string):
   if (!braced && body[0]?.kind === 'assign') {
     report(site, 'rego_compile_error', `cannot assign vars inside ${place}`, site.expression);
   }
-  const inner = nestedSite(site, body);
+  const inner = braced ? nestedSite(site, body) : sealedSite(site);
   lowerBody(inner, body);
   if (braced) reportUnusedVariables(inner);
   return { steps: inner.steps, sealed: !braced };

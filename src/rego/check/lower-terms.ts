@@ -3,7 +3,7 @@ import { reportArity, resolveCallee } from './callees.js';
 import { lowerBody, lowerTermExprValue } from './lower-body.js';
 import type { Callee, Comprehension, Ref, Term, Variable, Yielding } from './lowered.js';
 import { metadataTerm } from './metadata.js';
-import { nestedSite, report, reportUnusedVariables, type Site, stepBase } from './site.js';
+import { nestedSite, report, reportUnusedVariables, sealedSite, type Site, stepBase } from './site.js';
 
 /** Resolves a term's names. Each call in it becomes a step, and leaves a variable in its place. */
 export function lowerTerm(site: Site, term: ast.Term): Term {
@@ -82,7 +82,7 @@ export function extendRef(site: Site, head: Term, path: readonly Term[], locatio
 
 /** An operand of `print` or of a template, which may be undefined without failing the body. */
 export function lowerOptional(site: Site, expr: ast.TermExpr): Yielding {
-  const inner = nestedSite(site, []);
+  const inner = sealedSite(site);
   const value = lowerTermExprValue(inner, expr);
   return { steps: inner.steps, sealed: true, value };
 }

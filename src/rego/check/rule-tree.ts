@@ -1,7 +1,5 @@
 import { compare } from '../../value/compare.js';
-import { objectFromEntries } from '../../value/object.js';
 import { printRego } from '../../value/print-rego.js';
-import { RegoSet } from '../../value/rego-set.js';
 import { ValueTable } from '../../value/value-table.js';
 import type { Value } from '../../value/value.js';
 import type { Module, Rule, Term } from '../syntax/ast.js';
@@ -19,7 +17,7 @@ export function describePath(root: string, path: readonly Value[]): string {
 /** A place under `data` that a package or a rule defines. */
 export class RuleNode {
   readonly path: readonly Value[];
-  /** The rules whose heads are constant exactly this far. */
+  /** The rules whose heads have scalar keys exactly this far. */
   readonly rules: LoweredRule[] = [];
   /** The modules whose package this is. */
   readonly modules: Module[] = [];
@@ -96,20 +94,11 @@ export function variableKeys({ source, module, path }: LoweredRule): readonly Te
   return source.path.slice(path.length - module.package.path.length - 1);
 }
 
-function constantPrefix(rule: Rule): Value[] {
-  const keys = rule.path.map(literalValue);
-  const end = keys.indexOf(undefined);
-  return (end < 0 ? keys : keys.slice(0, end)) as Value[];
-}
-
-function literalValue(term: Term): Value | undefined {
-  if (term.kind === 'scalar') return term.value;
-  if (term.kind === 'object') {
-    const entries = term.entries.map((entry) => entry.map(literalValue));
-    return entries.flat().includes(undefined) ? undefined : objectFromEntries(entries as [Value, Value][]);
+function constantPrefix({ path }: Rule): Value[] {
+  const keys: Value[] = [];
+  for (const key of path) {
+    if (key.kind !== 'scalar') break;
+    keys.push(key.value);
   }
-  if (term.kind !== 'array' && term.kind !== 'set') return undefined;
-  const items = term.items.map(literalValue);
-  if (items.includes(undefined)) return undefined;
-  return term.kind === 'set' ? RegoSet.from(items as Value[]) : (items as Value[]);
+  return keys;
 }

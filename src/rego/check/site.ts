@@ -35,6 +35,11 @@ export function nestedSite(site: Site, body: Body): Site {
   return { ...site, scope: new Scope(body, site.scope), steps: [], modifiers: NO_MODIFIERS };
 }
 
+/** For one bare expression inside another, which declares nothing and so needs no scope of its own. */
+export function sealedSite(site: Site): Site {
+  return { ...site, steps: [], modifiers: NO_MODIFIERS };
+}
+
 export function report(site: Site, code: CompileErrorCode, message: string, location: Location): void {
   site.unit.problems.push({ code, message, location });
 }
