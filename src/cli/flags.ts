@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { Declarations } from '../settings/setting.js';
+import { didYouMean } from '../settings/suggest.js';
 
 /**
  * Gives a command a flag for each setting. The map fills as the command line is parsed, and is the `flags`
@@ -28,5 +29,15 @@ export function addFlags(
     // OPA's switches also take a value, but only after `=`, which commander has no notation for.
     for (const text of ['true', 'false']) add(new Option(`--${name}=${text}`).hideHelp(), name, text);
   }
+  command.configureOutput({ outputError: (text, write) => write(rewordUnknownFlag(text, command)) });
   return uses;
+}
+
+/** Commander takes all of `--flag=value` for the name: it suggests nothing, and repeats what may be a secret. */
+function rewordUnknownFlag(message: string, command: Command): string {
+  const flag = /^error: unknown option '(--[^=']*)=/.exec(message)?.[1];
+  if (flag === undefined) return message;
+  const known = command.options.flatMap(({ long }) => long?.split('=')[0] ?? []);
+  if (known.includes(flag)) return `error: option '${flag}' takes only =true or =false\n`;
+  return `error: unknown option '${flag}'${didYouMean(flag, known, '--')}\n`;
 }

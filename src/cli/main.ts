@@ -11,7 +11,10 @@ interface CommandEntry {
   load(): Promise<{ define(command: Command): void }>;
 }
 
-const COMMANDS: readonly CommandEntry[] = [];
+const COMMANDS: readonly CommandEntry[] = [
+  { names: ['run'], summary: 'serve decisions', load: () => import('./run.js') },
+  { names: ['health'], summary: 'check that a running server answers', load: () => import('./health.js') },
+];
 
 const program = new Command('postern')
   .description("A policy decision server that speaks OPA's protocol")

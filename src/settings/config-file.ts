@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import type * as Yaml from 'yaml';
 import { messageOf } from '../value/errors.js';
 import { lazyPackage } from '../value/lazy.js';
+import { decodeText } from '../value/text.js';
 import { type RawValue, SettingsError } from './setting.js';
 
 const yaml = lazyPackage<typeof Yaml>('yaml');
@@ -13,7 +14,7 @@ const yaml = lazyPackage<typeof Yaml>('yaml');
 export function readMappingFile(path: string): ReadonlyMap<string, RawValue> {
   let content: unknown;
   try {
-    content = parse(readFileSync(path, 'utf8'));
+    content = parse(decodeText(readFileSync(path)));
   } catch (error) {
     throw new SettingsError(`cannot read ${path}: ${messageOf(error)}`);
   }
@@ -25,7 +26,13 @@ export function readMappingFile(path: string): ReadonlyMap<string, RawValue> {
 function parse(text: string): unknown {
   const document = yaml().parseDocument(text, { schema: 'failsafe', customTags: ['null'], merge: true });
   const fault = document.errors[0] ?? document.warnings[0];
-  if (!fault) return document.toJS();
-  const cause = fault.code.toLowerCase().replaceAll('_', ' ');
-  throw new SettingsError(`invalid YAML at line ${fault.linePos?.[0].line ?? 1}: ${cause}`);
+  if (fault) {
+    const cause = fault.code.toLowerCase().replaceAll('_', ' ');
+    throw new SettingsError(`invalid YAML at line ${fault.linePos?.[0].line ?? 1}: ${cause}`);
+  }
+  try {
+    return document.toJS();
+  } catch {
+    throw new SettingsError('invalid YAML: an alias cannot be resolved (quote a value that starts with *)');
+  }
 }

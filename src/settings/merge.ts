@@ -81,7 +81,7 @@ function unknownVariables(all: readonly Setting[], { environment = {} }: Sources
   return Object.keys(environment)
     .filter((name) => name.startsWith(VARIABLE_PREFIX) && !known.includes(name))
     .filter((name) => !SERVICE_VARIABLE.test(name) && !SERVICE_LINK.test(`${name}=${environment[name]}`))
-    .map((name) => `unknown variable ${name}${didYouMean(name, known)}`);
+    .map((name) => `unknown variable ${name}${didYouMean(name, known, VARIABLE_PREFIX)}`);
 }
 
 function unknownKeys(

@@ -1,7 +1,7 @@
 /** ` (did you mean …?)` with the candidate nearest to a misspelt word, or nothing if none is near. */
-export function didYouMean(word: string, candidates: Iterable<string>): string {
+export function didYouMean(word: string, candidates: Iterable<string>, sharedPrefix: string = ''): string {
   let nearest: string | undefined;
-  let least = Math.min(4, Math.floor(word.length / 3) + 2);
+  let least = Math.min(4, Math.ceil((word.length - sharedPrefix.length) / 4) + 2);
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - word.length) >= least) continue;
     const distance = editDistance(word.toLowerCase(), candidate.toLowerCase());

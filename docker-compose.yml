@@ -1,0 +1,44 @@
+# Postern as a sidecar. It has no network at all: only a container that mounts the socket's volume, and is in
+# its group, can ask. That is why it may run without tokens.
+services:
+  postern:
+    build: .
+    command: [run, --watch, /policies]
+    environment:
+      POSTERN_ADDR: unix:///run/postern/postern.sock
+      POSTERN_UNIX_SOCKET_PERM: '660'
+      POSTERN_UNAUTHENTICATED: '1'
+    network_mode: none
+    read_only: true
+    cap_drop: [ALL]
+    security_opt: ['no-new-privileges:true']
+    volumes:
+      - ./policies:/policies:ro
+      - socket:/run/postern
+      - state:/var/lib/postern
+    restart: unless-stopped
+    stop_grace_period: 15s
+
+  # Stands for your application: it asks one question and prints the answer.
+  app:
+    image: curlimages/curl
+    group_add: ['1000']
+    depends_on:
+      postern:
+        condition: service_healthy
+    volumes:
+      - socket:/run/postern:ro
+    command:
+      - --silent
+      - --show-error
+      - --unix-socket
+      - /run/postern/postern.sock
+      - http://postern/v1/data/zddc/access/allow
+      - --data
+      - >-
+        {"input": {"user": {"email": "ann@example.com"}, "action": "read", "path": "/plan.pdf",
+        "policy_chain": {"levels": [{"acl": {"permissions": {"*@example.com": "r"}}}]}}}
+
+volumes:
+  socket:
+  state:

@@ -1,0 +1,32 @@
+import type { Answer, Query, Warning } from '../engines/engine.js';
+import type { Snapshot } from '../state/snapshot.js';
+import type { Value } from '../value/value.js';
+
+export interface Question extends Query {
+  /** A text that no other input shares, such as the body that it came in. It spares printing the input. */
+  readonly inputKey?: string;
+}
+
+/** An answer, and what it was decided on. */
+export class Decision {
+  readonly snapshot: Snapshot;
+  readonly isCached: boolean;
+  readonly #answer: Answer;
+
+  constructor(answer: Answer, snapshot: Snapshot, isCached: boolean) {
+    this.#answer = answer;
+    this.snapshot = snapshot;
+    this.isCached = isCached;
+  }
+
+  /** `undefined` when the document is undefined. Read it again after any `await`. */
+  get result(): Value | undefined {
+    // The result may hold large containers of the data, which reading the root brings back to this revision.
+    void this.snapshot.data.root;
+    return this.#answer.result;
+  }
+
+  get warning(): Warning | undefined {
+    return this.#answer.warning;
+  }
+}

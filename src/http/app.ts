@@ -1,0 +1,36 @@
+import sensible from '@fastify/sensible';
+import fastify, { type FastifyError, type FastifyInstance } from 'fastify';
+import { guardRoutes } from './access.js';
+import { explainBodyError, readBodiesAsText } from './body.js';
+import { sendError } from './errors.js';
+import { logRequests } from './request-log.js';
+import { dataRoutes } from './routes/data.js';
+import { healthRoutes } from './routes/health.js';
+import { unsupportedRoutes } from './routes/unsupported.js';
+import type { Services } from './services.js';
+import { answerUnmatched } from './unmatched.js';
+
+const APIS = [dataRoutes, healthRoutes, unsupportedRoutes];
+
+/** The whole HTTP API. It listens nowhere: `app.routing` is its request handler once it is ready. */
+export function buildApp(services: Services): FastifyInstance {
+  const { guard, log, settings } = services;
+  let requestCount = 0;
+  // Fastify gets no logger, because it would make a child of it for every request.
+  const app = fastify({
+    bodyLimit: settings.maxBodyBytes,
+    exposeHeadRoutes: false,
+    genReqId: () => String(++requestCount),
+    frameworkErrors: (error, _request, reply) => sendError(reply, error, log),
+  });
+  app.register(sensible);
+  app.setErrorHandler<FastifyError>((error, _request, reply) =>
+    sendError(reply, explainBodyError(error, reply), log),
+  );
+  readBodiesAsText(app);
+  answerUnmatched(app);
+  guardRoutes(app, guard);
+  logRequests(app, log, settings.requestLogLevel);
+  for (const api of APIS) app.register(api, services);
+  return app;
+}

@@ -1,0 +1,54 @@
+import { gunzip } from 'node:zlib';
+import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { messageOf } from '../value/errors.js';
+import { decodeText } from '../value/text.js';
+import { ApiError } from './errors.js';
+
+export const YAML_TYPE = 'application/yaml';
+const JSON_TYPE = 'application/json';
+
+/** Makes `request.body` the inflated text of the body, whatever its type. It is absent if there is no body. */
+export function readBodiesAsText(app: FastifyInstance): void {
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser<Buffer>([JSON_TYPE, YAML_TYPE], { parseAs: 'buffer' }, (request, bytes, done) => {
+    const encoding = request.headers['content-encoding'];
+    if (encoding === undefined || bytes.length === 0 || !/gzip/i.test(encoding)) return decode(bytes, done);
+    gunzip(bytes, { maxOutputLength: request.routeOptions.bodyLimit }, (error, inflated) => {
+      if (!error) decode(inflated, done);
+      else if (error instanceof RangeError) done(tooLarge(request));
+      else done(new ApiError('invalid_parameter', `could not decompress the body: ${error.message}`));
+    });
+  });
+}
+
+/** OPA takes any type, or none, for JSON unless it mentions YAML. Fastify would refuse some with a 415. */
+export function settleContentType({ headers }: FastifyRequest): void {
+  const given = headers['content-type'];
+  if (given !== JSON_TYPE) headers['content-type'] = given?.includes('yaml') ? YAML_TYPE : JSON_TYPE;
+}
+
+/** Replaces Fastify's refusal of a long body with one that names the limit. Other errors pass. */
+export function explainBodyError(error: FastifyError, reply: FastifyReply): Error {
+  if (error.code !== 'FST_ERR_CTP_BODY_TOO_LARGE') return error;
+  // Closing under a client that is still sending would reset the connection before it has read the refusal.
+  reply.removeHeader('connection');
+  return tooLarge(reply.request);
+}
+
+function tooLarge({ routeOptions: { bodyLimit } }: FastifyRequest): ApiError {
+  return new ApiError(
+    'invalid_parameter',
+    `request body too large: the limit is ${bodyLimit} bytes (--max-body-size)`,
+  );
+}
+
+function decode(bytes: Buffer, done: (error: Error | null, text?: string) => void): void {
+  let text: string;
+  try {
+    // A first byte past ASCII is a byte-order mark, as Windows tools write.
+    text = (bytes[0] ?? 0) < 0x80 ? bytes.toString() : decodeText(bytes);
+  } catch (error) {
+    return done(new ApiError('invalid_parameter', `could not read the body: ${messageOf(error)}`));
+  }
+  done(null, text);
+}

@@ -1,0 +1,59 @@
+import type { Decision } from '../decision/decision.js';
+import type { Warning } from '../engines/engine.js';
+import { printJson } from '../value/print-json.js';
+import type { PlainObject, Value } from '../value/value.js';
+import { VERSION } from '../value/version.js';
+import type { DataTarget } from './data-target.js';
+
+/** Readings of `performance.now()`. */
+export interface Timing {
+  readonly started: number;
+  readonly parsed: number;
+}
+
+const NO_EXPLANATION: Warning = {
+  code: 'not_implemented',
+  message: 'the explain parameter is not supported',
+};
+
+/** The body of a `/v1/data` reply. `warning` is given only if the decision has none of its own. */
+export function printDecision(
+  decision: Decision,
+  target: DataTarget,
+  timing: Timing | undefined,
+  requestWarning: Warning | undefined,
+): string {
+  const { result } = decision;
+  const warning = decision.warning ?? requestWarning ?? (target.explain ? NO_EXPLANATION : undefined);
+  if (!warning && !timing && !target.provenance && !target.pretty)
+    return result === undefined ? '{}' : `{"result":${printJson(result)}}`;
+
+  const document: PlainObject = {};
+  if (timing) document.metrics = metricsOf(decision, timing);
+  if (target.provenance) document.provenance = provenanceOf(decision);
+  if (result !== undefined) document.result = result;
+  if (warning) document.warning = { ...warning };
+  return printJson(document, target.pretty ? { indent: '  ' } : {});
+}
+
+function metricsOf({ isCached }: Decision, { started, parsed }: Timing): Value {
+  const now = performance.now();
+  const nanoseconds = (ms: number): number => Math.ceil(ms * 1e6);
+  return {
+    counter_server_query_cache_hit: Number(isCached),
+    timer_rego_input_parse_ns: nanoseconds(parsed - started),
+    timer_rego_query_eval_ns: nanoseconds(now - parsed),
+    timer_server_handler_ns: nanoseconds(now - started),
+  };
+}
+
+function provenanceOf({ snapshot }: Decision): Value {
+  const bundles = snapshot.bundles.map(({ name, manifest }) => [name, { revision: manifest.revision }]);
+  return {
+    version: VERSION,
+    build_commit: '',
+    build_timestamp: '',
+    build_hostname: '',
+    ...(bundles.length > 0 && { bundles: Object.fromEntries(bundles) }),
+  };
+}

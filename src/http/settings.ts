@@ -1,0 +1,76 @@
+import { parsePath } from '../decision/path.js';
+import { type Declarations, SettingsError, type SettingsOf } from '../settings/setting.js';
+import { byteSize, integer, listOf, oneOf, scalar, text } from '../settings/types.js';
+import { parseAddress } from './address.js';
+
+const fileMode = scalar('octal', (given) => {
+  const digits = /^(?:0o?)?([0-7]{3})$/.exec(given)?.[1];
+  if (digits === undefined) throw new SettingsError('expected three octal digits, such as 660');
+  return Number.parseInt(digits, 8);
+});
+
+const decisionPath = scalar('path', (given) => {
+  const path = parsePath(given);
+  if (path.length === 0) throw new SettingsError('expected a path beneath the root, such as authz/allow');
+  return path;
+});
+
+export const listenSettings = {
+  addresses: {
+    name: 'addr',
+    short: 'a',
+    type: listOf(scalar('address', parseAddress)),
+    default: 'localhost:8181',
+    help: 'where to listen: HOST:PORT, :PORT or unix:///path',
+  },
+  socketMode: {
+    name: 'unix-socket-perm',
+    type: fileMode,
+    default: '755',
+    help: 'mode of the socket files; connecting needs write permission',
+  },
+  tlsCertFile: { name: 'tls-cert-file', type: text('file'), help: 'certificate chain for HTTPS, as PEM' },
+  tlsKeyFile: { name: 'tls-private-key-file', type: text('file'), help: 'private key for HTTPS, as PEM' },
+  minTlsVersion: {
+    name: 'min-tls-version',
+    type: oneOf('1.2', '1.3'),
+    default: '1.2',
+    help: 'oldest version of TLS to accept',
+  },
+  shutdownWaitSeconds: {
+    name: 'shutdown-wait-period',
+    type: integer(0, 86_400),
+    default: '0',
+    help: 'seconds to go on serving after SIGTERM',
+  },
+  shutdownGraceSeconds: {
+    name: 'shutdown-grace-period',
+    type: integer(0, 86_400),
+    default: '10',
+    help: 'seconds that requests in flight get to finish',
+  },
+} satisfies Declarations;
+
+export const apiSettings = {
+  maxBodyBytes: {
+    name: 'max-body-size',
+    type: byteSize,
+    default: '64MiB',
+    help: 'largest body of an evaluation, after inflation',
+  },
+  defaultDecision: {
+    name: 'default-decision',
+    type: decisionPath,
+    default: '/system/main',
+    help: 'the path that POST / evaluates',
+  },
+  requestLogLevel: {
+    name: 'log-level-request',
+    type: oneOf('debug', 'info', 'error', 'off'),
+    default: 'info',
+    help: 'level at which each request is logged',
+  },
+} satisfies Declarations;
+
+export type ListenSettings = SettingsOf<typeof listenSettings>;
+export type ApiSettings = SettingsOf<typeof apiSettings>;
