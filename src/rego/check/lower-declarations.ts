@@ -35,9 +35,9 @@ export function lowerAssignment(site: Site, expr: ast.BindExpr): Step {
 /** `some k, v in xs` is `v = xs[k]`. */
 export function lowerSomeIn(site: Site, expr: ast.SomeInExpr): Step {
   const domain = lowerTerm(site, expr.domain);
-  for (const pattern of expr.key ? [expr.key, expr.value] : [expr.value]) {
-    for (const variable of patternVariables(pattern))
-      declareVariable(site, variable, 'declared', expr.location);
+  const variables = (expr.key ? [expr.key, expr.value] : [expr.value]).flatMap(patternVariables);
+  for (const variable of new Map(variables.map((term) => [term.name, term])).values()) {
+    declareVariable(site, variable, 'declared', expr.location);
   }
   const key = expr.key ? lowerTerm(site, expr.key) : site.scope.temporary(expr.location);
   const right = extendRef(site, domain, [key], expr.domain.location);
