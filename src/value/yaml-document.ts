@@ -36,6 +36,7 @@ const MAX_NODES_FROM_ALIASES = 1_000_000;
 /** Turns the nodes of one document into a value. */
 export class DocumentReader {
   readonly #yaml: typeof Yaml;
+  readonly #text: string;
   readonly #maxDepth: number;
   readonly #fail: Fail;
   readonly #anchors = new Map<string, Anchored | 'unfinished'>();
@@ -43,7 +44,8 @@ export class DocumentReader {
   #sizeFromAliases = 0;
   #deepest = 0;
 
-  constructor(yaml: typeof Yaml, maxDepth: number, fail: Fail) {
+  constructor(yaml: typeof Yaml, text: string, maxDepth: number, fail: Fail) {
+    this.#text = text;
     this.#yaml = yaml;
     this.#maxDepth = maxDepth;
     this.#fail = fail;
@@ -97,10 +99,10 @@ export class DocumentReader {
     const object: PlainObject = {};
     const merged: Value[] = [];
     for (const { key, value } of node.items) {
-      if (this.#isMergeKey(key)) merged.push(...[this.read(value, depth - 1)].flat());
+      if (this.#isMergeKey(key)) merged.push(this.read(value, depth - 1));
       else setOwn(object, this.#readKey(key, depth), this.read(value, depth));
     }
-    for (const source of merged) {
+    for (const source of merged.flat()) {
       if (!isPlainObject(source)) {
         return this.#fail('map merge requires map or sequence of maps as the value', node.range[0]);
       }
@@ -130,7 +132,20 @@ export class DocumentReader {
     return typeof scalar === 'bigint' || typeof scalar === 'number' ? scalarToNumber(scalar) : scalar;
   }
 
-  #resolve({ source: text, tag, type, range: [offset] }: Yaml.Scalar.Parsed): YamlScalar {
+  #textOf({ source, type, range: [start, end] }: Yaml.Scalar.Parsed): string {
+    if (type === 'QUOTE_SINGLE' && this.#text.slice(start, end).split("'").length % 2 === 0) {
+      this.#fail('missing closing quote', end);
+    }
+    // The library gives a block's last line a line break even where the text ends without one.
+    const isBlock = type === 'BLOCK_LITERAL' || type === 'BLOCK_FOLDED';
+    if (!isBlock || end < this.#text.length) return source;
+    const lastLine = this.#text.slice(this.#text.lastIndexOf('\n') + 1);
+    return /[^ ]/.test(lastLine) ? source.replace(/\n$/, '') : source;
+  }
+
+  #resolve(node: Yaml.Scalar.Parsed): YamlScalar {
+    const { tag, type } = node;
+    const [text, offset] = [this.#textOf(node), node.range[0]];
     this.#size += text.length / CHARACTERS_PER_NODE;
     if (tag === undefined || tag === '!') return type === 'PLAIN' ? resolvePlainScalar(text) : text;
     const wanted = tag.startsWith(STANDARD_TAG) ? tag.slice(STANDARD_TAG.length) : '';

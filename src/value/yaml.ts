@@ -4,6 +4,7 @@ import { lazyPackage } from './lazy.js';
 import { DEFAULT_MAX_DEPTH } from './parse-json.js';
 import type { Value } from './value.js';
 import { DocumentReader, type Fail, type YamlErrorCode } from './yaml-document.js';
+import { readTokens } from './yaml-tokens.js';
 
 const loadYaml = lazyPackage<typeof Yaml>('yaml');
 
@@ -43,25 +44,13 @@ export function parseYaml(source: string, maxDepth: number = DEFAULT_MAX_DEPTH):
   if (control >= 0) fail('control characters are not allowed', control);
 
   const yaml = loadYaml();
-  const documents = [...new yaml.Composer(STRUCTURE_ONLY).compose(readTokens(text, maxDepth, fail), true)];
+  const documents = [
+    ...new yaml.Composer(STRUCTURE_ONLY).compose(readTokens(yaml, text, maxDepth, fail), true),
+  ];
   const error = documents.flatMap(({ errors }) => errors).find(isRefusedByOpa);
   if (error?.code === 'RESOURCE_EXHAUSTION') fail('nested too deeply', error.pos[0], 'yaml_too_deep');
   if (error !== undefined) fail(describe(error), error.pos[0]);
-  return new DocumentReader(yaml, maxDepth, fail).read(documents[0]!.contents, 0);
-}
-
-/** Stops at too deep a nesting here, before the recursive stages see it. */
-function* readTokens(text: string, maxDepth: number, fail: Fail): Generator<Yaml.CST.Token> {
-  const { Lexer, Parser } = loadYaml();
-  const parser = new Parser();
-  for (const lexeme of new Lexer().lex(text)) {
-    yield* parser.next(lexeme);
-    // Besides collections, the stack holds the document and a scalar.
-    if (parser.stack.length > maxDepth + 2) {
-      fail(`nested deeper than ${maxDepth} levels`, parser.offset, 'yaml_too_deep');
-    }
-  }
-  yield* parser.end();
+  return new DocumentReader(yaml, text, maxDepth, fail).read(documents[0]!.contents, 0);
 }
 
 function isRefusedByOpa({ message }: Yaml.YAMLError): boolean {

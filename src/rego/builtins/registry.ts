@@ -23,6 +23,13 @@ import { stringReshaping } from './strings/reshape.js';
 import { formatting, formattingSpecializers } from './format/sprintf.js';
 import { regexes, regexSpecializers } from './regex/regex.js';
 import { globs, globSpecializers } from './glob/glob.js';
+import { binaryEncodings } from './encoding/base64.js';
+import { jsonEncoding } from './encoding/json.js';
+import { yamlEncoding } from './encoding/yaml.js';
+import { urls } from './encoding/urls.js';
+import { uuids } from './encoding/uuid.js';
+import { times } from './time/time.js';
+import { templates } from './template/template.js';
 
 const FAMILIES: readonly BuiltinFamily[] = [
   aggregates,
@@ -49,6 +56,13 @@ const FAMILIES: readonly BuiltinFamily[] = [
   formatting,
   regexes,
   globs,
+  binaryEncodings,
+  jsonEncoding,
+  yamlEncoding,
+  urls,
+  uuids,
+  times,
+  templates,
 ];
 
 const SPECIALIZERS: ReadonlyArray<Readonly<Record<string, Specializer>>> = [

@@ -5,6 +5,7 @@ import { integerOperand, stringOperand } from '../operands.js';
 import { fuseRawBytes } from '../strings/raw-bytes.js';
 import { TextBuilder } from '../strings/text-builder.js';
 import { succeeds } from '../succeeds.js';
+import { globsMatch } from './globs-match.js';
 import { compilePattern, type Pattern, type Spans } from './pattern.js';
 import { compileTemplate } from './template-pattern.js';
 
@@ -95,6 +96,7 @@ export const regexes: BuiltinFamily = {
   'regex.split': (context, source, text) => split(context, stringOperand(source, 1), stringOperand(text, 2)),
   'regex.replace': (context, text, source, replacement) =>
     replace(context, stringOperand(text, 1), stringOperand(source, 2), stringOperand(replacement, 3)),
+  'regex.globs_match': (context, a, b) => globsMatch(context, stringOperand(a, 1), stringOperand(b, 2)),
   'regex.find_n': finder(false),
   'regex.find_all_string_submatch_n': finder(true),
   'regex.template_match': (context, templateOperand, textOperand, open, close) => {

@@ -1,0 +1,7 @@
+/** Quotes text as Go's time errors do. It takes a character for each byte. */
+export function quoteBytes(bytes: string): string {
+  const escaped = bytes
+    .replace(/["\\]/g, '\\$&')
+    .replace(/[^ -\x7f]/g, (byte) => `\\x${byte.charCodeAt(0).toString(16).padStart(2, '0')}`);
+  return `"${escaped}"`;
+}
