@@ -14,6 +14,13 @@ interface CommandEntry {
 const COMMANDS: readonly CommandEntry[] = [
   { names: ['run'], summary: 'serve decisions', load: () => import('./run.js') },
   { names: ['health'], summary: 'check that a running server answers', load: () => import('./health.js') },
+  { names: ['eval'], summary: 'evaluate a Rego query', load: () => import('./eval.js') },
+  {
+    names: ['check', 'validate'],
+    summary: 'report every error in policies and data',
+    load: () => import('./check.js'),
+  },
+  { names: ['test'], summary: 'run the tests of policies', load: () => import('./test.js') },
 ];
 
 const program = new Command('postern')

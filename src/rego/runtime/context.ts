@@ -12,6 +12,8 @@ export interface Host {
   print(line: string, location: Position | undefined): void;
   /** Receives the notes of `trace()`. */
   trace?(note: string): void;
+  /** Receives the name of each case that a parameterised test begins. */
+  testCase?(path: Value[]): void;
   /** Without it, `http.send` and `net.lookup_ip_addr` fail. */
   readonly network?: Network;
 }

@@ -134,6 +134,8 @@ export interface Branch {
   readonly body: Body;
   /** Whether the value follows `:=`. */
   readonly assigned: boolean;
+  /** What is written before the body. For a later body of the same head, its opening brace. */
+  readonly head: Location;
   readonly location: Location;
 }
 

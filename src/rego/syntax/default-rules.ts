@@ -1,6 +1,7 @@
 import type { Rule, Term } from './ast.js';
 import type { Cursor } from './cursor.js';
-import { childrenOf, scalar, type SyntaxNode, termTypeName } from './nodes.js';
+import { childrenOf, type SyntaxNode, termTypeName } from './nodes.js';
+import { bareBranch } from './rule-bodies.js';
 import { type Head, readHead } from './rule-heads.js';
 
 /** Comprehensions are allowed, whatever they hold, since they are never undefined. */
@@ -32,7 +33,7 @@ export function readDefaultRule(cursor: Cursor): Rule {
   const head = readHead(cursor);
   const problem = problemWith(head, cursor.dialect.isV1);
   if (problem) throw cursor.mismatch(`illegal default rule (${problem})`, start);
-  const { name, path, args, value, operator } = head;
+  const { name, path, args } = head;
   const location = cursor.locate(start);
   return {
     name,
@@ -40,7 +41,7 @@ export function readDefaultRule(cursor: Cursor): Rule {
     form: args.length > 0 ? 'function' : 'single',
     args,
     isDefault: true,
-    branches: [{ value: value ?? scalar(true, location), body: [], assigned: operator === ':=', location }],
+    branches: [{ ...bareBranch(cursor, name.location.start, head), location }],
     annotations: [],
     location,
   };

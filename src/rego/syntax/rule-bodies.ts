@@ -38,27 +38,19 @@ function readBodyAfterIf(cursor: Cursor): Body {
 
 type BranchValue = Pick<Head, 'operator' | 'value'>;
 
-/** The branch that has been read from `start`. */
-export function branchOf(
-  cursor: Cursor,
-  start: number,
-  { operator, value }: BranchValue,
-  body: Body,
-  hasIf: boolean,
-): WrittenBranch {
-  const location = cursor.locate(start);
-  return {
-    branch: { value: value ?? scalar(true, location), body, assigned: operator === ':=', location },
-    hasIf,
-  };
+/** The branch that has been read from `start`, as far as its body. */
+export function bareBranch(cursor: Cursor, start: number, { operator, value }: BranchValue): Branch {
+  const head = cursor.locate(start);
+  return { value: value ?? scalar(true, head), body: [], assigned: operator === ':=', head, location: head };
 }
 
 /** Reads the body, if there is one, that goes with a value. */
-export function readBranch(cursor: Cursor, start: number, value: BranchValue): WrittenBranch {
+export function readBranch(cursor: Cursor, start: number, written: BranchValue): WrittenBranch {
+  const { value, assigned, head } = bareBranch(cursor, start, written);
   const hasIf = atRuleKeyword(cursor, 'if');
   if (hasIf) cursor.take();
   const body = hasIf ? readBodyAfterIf(cursor) : cursor.at('{') ? readBlock(cursor) : [];
-  return branchOf(cursor, start, value, body, hasIf);
+  return { branch: { value, body, assigned, head, location: cursor.locate(start) }, hasIf };
 }
 
 function isGround(node: SyntaxNode): boolean {

@@ -2,7 +2,7 @@ import type { Problem } from '../errors.js';
 import type { Rule } from './ast.js';
 import { type Cursor, parseProblem } from './cursor.js';
 import { readBlock } from './expressions.js';
-import { branchOf, readBranch, readElseBranches, type WrittenBranch } from './rule-bodies.js';
+import { bareBranch, readBranch, readElseBranches, type WrittenBranch } from './rule-bodies.js';
 import { atRuleKeyword, type Head } from './rule-heads.js';
 
 /** What one statement gave. */
@@ -41,7 +41,9 @@ export function buildRules(
   cursor: Cursor,
   head: Head,
   start: number,
-  written: readonly [WrittenBranch, ...WrittenBranch[]] = [branchOf(cursor, start, head, [], false)],
+  written: readonly [WrittenBranch, ...WrittenBranch[]] = [
+    { branch: bareBranch(cursor, start, head), hasIf: false },
+  ],
 ): RuleStatement {
   const { name, path, args, operator } = head;
   const [own, ...elses] = written;
@@ -70,7 +72,11 @@ function readChainedRules(cursor: Cursor, first: Rule): Rule[] {
     const { start } = cursor.token;
     const body = readBlock(cursor);
     const location = cursor.locate(start);
-    rules.push({ ...first, branches: [{ ...first.branches[0], body, location }], location });
+    rules.push({
+      ...first,
+      branches: [{ ...first.branches[0], body, head: cursor.locate(start, start + 1), location }],
+      location,
+    });
   }
   return rules;
 }
