@@ -3,7 +3,7 @@ import { childrenOf, infixCall, type SyntaxNode } from '../../rego/syntax/nodes.
 
 // A probe is a call of `internal.test_case` that is put into a test, and hands values to the runner.
 
-/** Its location is empty, which keeps it out of the coverage. */
+/** Its location is empty, which keeps it out of the coverage report. */
 export function probe(values: readonly Term[], at: Location): Expr {
   const location = { ...at, end: at.start };
   const term = infixCall(
