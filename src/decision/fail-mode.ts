@@ -26,9 +26,16 @@ export function requireVerdict({ result }: Answer, upstream: string): void {
 
 /** The answer that stands in for a failure, or `undefined` if the caller is to see the error. */
 export function answerForFailure(error: unknown, mode: FailMode | undefined): Answer | undefined {
-  if (mode === 'open' && (error instanceof UpstreamError || error instanceof EvalError))
+  if (mode === 'open' && (error instanceof UpstreamError || isEvaluationFailure(error)))
     return { result: true, cacheable: false, warning: { code: 'failed_open', message: error.message } };
   if (mode !== undefined && (error instanceof UpstreamError || error instanceof UndefinedUpstreamError))
     return { result: false, cacheable: false, warning: { code: 'failed_closed', message: error.message } };
   return undefined;
+}
+
+/** Errors of built-ins surface only when the caller asks for them, and are otherwise an undefined result. */
+function isEvaluationFailure(error: unknown): error is EvalError {
+  return (
+    error instanceof EvalError && error.code !== 'eval_builtin_error' && error.code !== 'eval_type_error'
+  );
 }

@@ -21,6 +21,7 @@ const upstreamList = listOf(
       throw new SettingsError('expected PREFIX=URL, such as authz=http://localhost:8282');
     if (!/^(https?:\/\/|unix:\/\/\/)[^?#]+$/.test(target) || !URL.canParse(target))
       throw new SettingsError('expected an http://, https:// or unix:/// URL with no query');
+    if (/%(?![\da-f]{2})/i.test(target)) throw new SettingsError('expected %25 for a percent sign in a URL');
     const url = new URL(target);
     if (url.protocol !== 'unix:' && /\/v1\/data(\/|$)/.test(url.pathname))
       throw new SettingsError("expected the server's base URL, without /v1/data");
