@@ -1,10 +1,10 @@
 import type { Module, RegoVersion, SourceFile } from '../rego/syntax/ast.js';
 import { parseModule } from '../rego/syntax/parse.js';
 import type { Bundle } from './bundle/bundle.js';
+import { checkPackages } from './bundle/packages.js';
 import { startsWith } from './bundle/roots.js';
 import type { Files } from './load/files.js';
 import type { Problems } from './load/problems.js';
-import { checkPackages } from './rule-checks.js';
 import type { StoredState } from './store/stored-state.js';
 
 export const POLICY_NAMESPACE = 'policies';

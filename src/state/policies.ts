@@ -1,27 +1,22 @@
-import type { Engine } from '../engines/engine.js';
 import type { Sandbox } from '../engines/isolation/sandbox.js';
+import { compileRegoPolicy, regoEngine, type RegoPolicy } from '../engines/rego/rego-engine.js';
 import { wasmEngine } from '../engines/wasm/wasm-engine.js';
 import { compileModelPolicies, type ModelPolicies } from '../models/policies.js';
-import { checkModules } from '../rego/check/check-modules.js';
-import type { RuleNode } from '../rego/check/rule-tree.js';
 import { CompileError } from '../rego/errors.js';
 import type { Module, SourceFile } from '../rego/syntax/ast.js';
 import type { DataVersion } from '../value/data-version.js';
-import { PosternError } from '../value/errors.js';
-import { lookupPath } from '../value/lookup.js';
 import type { Bundle } from './bundle/bundle.js';
 import { checkOverlaps } from './bundle/mount.js';
 import { Problems } from './load/problems.js';
 import type { ServerFiles } from './load/server-files.js';
 import { gatherModules, type ModuleSources } from './modules.js';
-import { findDataConflicts } from './rule-checks.js';
 import type { Snapshot } from './snapshot.js';
 import { type BundledWasm, loadBundledWasm } from './wasm-policies.js';
 
 interface CompiledRego {
   readonly parsed: ReadonlyMap<string, Module>;
   readonly modules: ReadonlyMap<string, SourceFile>;
-  readonly rules: RuleNode;
+  readonly policy: RegoPolicy;
 }
 
 /** Every kind of policy, compiled. It does not depend on data, so a data write keeps it. */
@@ -52,10 +47,10 @@ export function compilePolicies(
   const rego =
     problems.list.length > 0
       ? undefined
-      : problems.attempt('', () => compileRego(gathered.byId, previous?.rego));
+      : problems.attempt('', () => compileRego(gathered.byId, previous?.rego, sandbox));
 
   const warnings = [...gathered.warnings];
-  const preferredRules = settings.preferSource ? rego?.rules : undefined;
+  const preferredRules = settings.preferSource ? rego?.policy.program.root : undefined;
   const wasm = loadBundledWasm(bundles, {
     sandbox,
     preferredRules,
@@ -78,13 +73,13 @@ export function bindPolicies(
   { rego, wasm, models }: Policies,
   data: DataVersion,
 ): Pick<Snapshot, 'data' | 'modules' | 'rules' | 'rego' | 'wasm' | 'modelPolicies'> {
-  const conflicts = findDataConflicts(rego.rules, data.root);
+  const conflicts = rego.policy.program.conflictsWith(data.root);
   if (conflicts.length > 0) throw new CompileError(conflicts);
   return {
     data,
     modules: rego.modules,
-    rules: rego.rules,
-    rego: dataEngine(rego.rules, data),
+    rules: rego.policy.program.root,
+    rego: regoEngine(rego.policy, data),
     wasm: wasm.flatMap(({ bundle, policy }) => {
       const engine = wasmEngine(policy, data);
       return policy.entrypoints.map((path) => ({ path, engine, bundle }));
@@ -93,7 +88,11 @@ export function bindPolicies(
   };
 }
 
-function compileRego(parsed: ReadonlyMap<string, Module>, previous: CompiledRego | undefined): CompiledRego {
+function compileRego(
+  parsed: ReadonlyMap<string, Module>,
+  previous: CompiledRego | undefined,
+  sandbox: Sandbox,
+): CompiledRego {
   const entries = [...parsed];
   if (
     previous?.parsed.size === parsed.size &&
@@ -101,21 +100,5 @@ function compileRego(parsed: ReadonlyMap<string, Module>, previous: CompiledRego
   )
     return previous;
   const modules = new Map(entries.map(([id, { source }]) => [id, source]));
-  return { parsed, modules, rules: checkModules([...parsed.values()], {}).root };
-}
-
-function dataEngine(rules: RuleNode, data: DataVersion): Engine {
-  return {
-    kind: 'rego',
-    evaluate({ path }) {
-      if (
-        rules
-          .find(path)
-          ?.subtree()
-          .some((node) => node.rules.length > 0)
-      )
-        throw new PosternError('eval_internal_error', 'Rego source cannot be evaluated yet');
-      return { result: lookupPath(data.root, path), cacheable: true };
-    },
-  };
+  return { parsed, modules, policy: compileRegoPolicy([...parsed.values()], sandbox) };
 }

@@ -2,6 +2,7 @@ import type { Declarations, SettingsOf } from '../settings/setting.js';
 import { toggle } from '../settings/types.js';
 import { verificationSettings } from './bundle/settings.js';
 import { loadSettings } from './load/settings.js';
+import { remoteSettings } from './remote/settings.js';
 import { storeLocation } from './store/location.js';
 
 /** Where a server's policies and data come from. */
@@ -21,6 +22,7 @@ export const stateSettings = {
   },
   ...loadSettings,
   ...verificationSettings,
+  ...remoteSettings,
 } satisfies Declarations;
 
 export type StateSettings = SettingsOf<typeof stateSettings>;

@@ -1,4 +1,5 @@
 import type { Engine } from '../engines/engine.js';
+import type { RegoEngine } from '../engines/rego/rego-engine.js';
 import type { ModelPolicies } from '../models/policies.js';
 import type { RuleNode } from '../rego/check/rule-tree.js';
 import type { SourceFile } from '../rego/syntax/ast.js';
@@ -25,7 +26,7 @@ export interface Snapshot {
   readonly rules: RuleNode;
   readonly bundles: readonly Bundle[];
   /** Answers any path from the modules and the data. */
-  readonly rego: Engine;
+  readonly rego: RegoEngine;
   readonly wasm: readonly WasmEntrypoint[];
   readonly modelPolicies: ModelPolicies;
   readonly stored: StoredState;

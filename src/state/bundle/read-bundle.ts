@@ -27,7 +27,8 @@ export function readBundle(name: string, members: readonly Member[], settings: L
   const manifests = readAll('manifest', (member) => readManifest(readJson(member)));
   if (manifests.length > 1) problems.add(name, 'the bundle has more than one .manifest');
   const manifest = manifests[0] ?? readManifest({});
-  const deltas = readAll('delta', (member) => readDelta(readJson(member)));
+  // With no operations it is a snapshot bundle, as in OPA, and so empties its roots.
+  const operations = readAll('delta', (member) => readDelta(readJson(member))).flat();
   const data = new DataMerger();
   readAll('data', (member) => {
     const mount = mountOf(member.name, settings);
@@ -52,7 +53,7 @@ export function readBundle(name: string, members: readonly Member[], settings: L
     wasmModules: readAll('wasm', (member) => ({ name: nameOf(member), bytes: new Uint8Array(member.bytes) })),
     testFiles: readAll('tests', readText),
     cedarFiles: readAll('cedar', readText),
-    delta: deltas.length > 0 ? deltas.flat() : undefined,
+    delta: operations.length > 0 ? operations : undefined,
   };
   problems.attempt(name, () => (bundle.delta ? checkDelta : checkContent)(bundle, manifest));
   problems.throwIfAny();

@@ -1,5 +1,5 @@
-import { existsSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { existsSync, realpathSync, statSync } from 'node:fs';
+import { join, resolve, sep } from 'node:path';
 import type { SourceFile } from '../../rego/syntax/ast.js';
 import type { PlainObject } from '../../value/value.js';
 import type { Bundle } from '../bundle/bundle.js';
@@ -19,7 +19,7 @@ export interface Inputs {
   readonly paths: readonly string[];
   /** Archives, folders and `.wasm` files to read as bundles. */
   readonly bundlePaths?: readonly string[];
-  /** Files that are read for another purpose, and so are skipped in folders. */
+  /** Files and folders that serve another purpose, and so are skipped when a folder holds them. */
   readonly excluded?: readonly string[];
   /** Without this, signatures are not checked. */
   readonly signatures?: SignaturePolicy;
@@ -53,7 +53,7 @@ class FileLoader {
   readonly #settings: LoadSettings;
   readonly #problems: Problems;
   readonly #signatures: SignaturePolicy | undefined;
-  readonly #excluded: ReadonlySet<string>;
+  readonly #excluded: readonly string[];
   readonly #seen = new Set<string>();
   readonly #data = new DataMerger();
   readonly #modules: SourceFile[] = [];
@@ -68,7 +68,7 @@ class FileLoader {
     this.#settings = settings;
     this.#problems = problems;
     this.#signatures = inputs.signatures;
-    this.#excluded = new Set(inputs.excluded?.map((path) => resolve(path)));
+    this.#excluded = (inputs.excluded ?? []).filter(existsSync).map((path) => realpathSync.native(path));
   }
 
   files(): Files {
@@ -95,7 +95,7 @@ class FileLoader {
 
     for (const file of walkFolder(path, this.#settings.ignore, this.#problems).files) {
       const fileKind = kindOf(file.name);
-      if (!fileKind || fileKind === 'wasm' || this.#excluded.has(resolve(file.path))) continue;
+      if (!fileKind || fileKind === 'wasm' || this.#isExcluded(file.path)) continue;
       if (fileKind === 'archive') await this.#unpack(file.path, [...mount, ...file.folders]);
       else this.#loadFile(file.path, fileKind, [...mount, ...file.folders]);
     }
@@ -113,6 +113,12 @@ class FileLoader {
     if (!bundle) return;
     this.#problems.attempt(path, () => this.#data.add(path, mount, bundle.data));
     this.#bundles.push({ ...bundle, manifest: withoutRoots(bundle.manifest), data: {} });
+  }
+
+  #isExcluded(path: string): boolean {
+    if (this.#excluded.length === 0) return false;
+    const real = this.#problems.attempt(path, () => realpathSync.native(path));
+    return this.#excluded.some((excluded) => real === excluded || real?.startsWith(excluded + sep));
   }
 
   #readBundle(path: string): Promise<Bundle | undefined> {

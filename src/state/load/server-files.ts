@@ -23,7 +23,8 @@ export async function loadServerFiles(
   settings: LoadSettings & PolicyPaths,
 ): Promise<ServerFiles> {
   const problems = new Problems();
-  const files = await loadFiles({ ...inputs, excluded: listPolicyPaths(settings) }, settings, problems);
+  const excluded = [...(inputs.excluded ?? []), ...listPolicyPaths(settings)];
+  const files = await loadFiles({ ...inputs, excluded }, settings, problems);
   const read = (name: string | undefined): TextFile | undefined =>
     name === undefined
       ? undefined

@@ -1,8 +1,9 @@
+import { findDataConflicts } from '../../rego/check/conflicts.js';
 import { buildRuleTree } from '../../rego/check/rule-tree.js';
 import type { Module, SourceFile } from '../../rego/syntax/ast.js';
 import { parseModule } from '../../rego/syntax/parse.js';
 import { checkOverlaps, mountBundles } from '../bundle/mount.js';
-import { checkPackages, findDataConflicts } from '../rule-checks.js';
+import { checkPackages } from '../bundle/packages.js';
 import { type Files, type Inputs, loadFiles } from './files.js';
 import { Problems } from './problems.js';
 import type { LoadSettings } from './settings.js';
