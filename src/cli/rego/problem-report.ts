@@ -80,7 +80,12 @@ export class ProblemReport {
     // Column 0 stands for the end of the line before.
     const whole = this.#linesOf(file)[col === 0 ? row - 2 : row - 1];
     if (!whole) return undefined;
-    const at = col === 0 ? whole.length - 1 : [...whole.slice(0, 2 * col)].slice(0, col - 1).join('').length;
+    const at =
+      col === 0
+        ? whole.length - 1
+        : Array.from(whole.slice(0, 2 * col))
+            .slice(0, col - 1)
+            .join('').length;
     const start = whole.length > WIDEST_EXCERPT ? Math.max(0, at - WIDEST_EXCERPT / 2) : 0;
     return { line: whole.slice(start, start + WIDEST_EXCERPT), idx: at - start };
   }

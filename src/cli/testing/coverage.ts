@@ -1,6 +1,6 @@
 import type { LoweredBranch, LoweredRule, Step } from '../../rego/check/lowered.js';
 import type { Observer } from '../../rego/runtime/evaluation.js';
-import type { Branch, Location, Module } from '../../rego/syntax/ast.js';
+import type { Location, Module } from '../../rego/syntax/ast.js';
 import { Locator } from '../../rego/syntax/locator.js';
 import { childrenOf, childrenOfRule } from '../../rego/syntax/nodes.js';
 
@@ -81,7 +81,7 @@ export class Coverage implements Observer {
 
 /** Every head and expression, however deep. Declarations with `some` count only once they are reached. */
 function coverable({ rules }: Module): Location[] {
-  const locations = rules.flatMap(({ branches }) => branches.map(({ head }: Branch) => head));
+  const locations = rules.flatMap(({ branches }) => branches.map(({ head }) => head));
   const pending = rules.flatMap(childrenOfRule);
   for (const node of pending) {
     if ('withs' in node && node.kind !== 'some' && node.kind !== 'someIn') locations.push(node.location);
@@ -90,19 +90,31 @@ function coverable({ rules }: Module): Location[] {
   return locations;
 }
 
+function bySpan(a: Location, b: Location): number {
+  return a.start - b.start || a.end - b.end;
+}
+
+/** The distinct `locations` that lie inside none of `covers`. As in OPA, the parts of what was reached are not missed. */
+function outside(locations: readonly Location[], covers: readonly Location[]): Location[] {
+  const ahead = covers.toSorted(bySpan).toReversed();
+  let coveredTo = 0;
+  const distinct = new Map(locations.map((location) => [spanKey(location), location]));
+  return [...distinct.values()].toSorted(bySpan).filter(({ start, end }) => {
+    while (ahead.length > 0 && ahead.at(-1)!.start <= start)
+      coveredTo = Math.max(coveredTo, ahead.pop()!.end);
+    return end > coveredTo;
+  });
+}
+
 function fileCoverage(module: Module, reached: ReadonlyMap<string, Location>): FileCoverage {
   const locator = new Locator(module.source.name, module.source.text);
   const toRanges = (locations: Iterable<Location>): Range[] =>
-    [...locations]
-      .toSorted((a, b) => a.start - b.start || a.end - b.end)
-      .map(({ row, col, end }) => {
-        const last = locator.locate(end, end);
-        return { start: { row, col }, end: { row: last.row, col: last.col } };
-      });
+    [...locations].toSorted(bySpan).map(({ row, col, end }) => {
+      const last = locator.locate(end, end);
+      return { start: { row, col }, end: { row: last.row, col: last.col } };
+    });
   const covered = toRanges(reached.values());
-  const missed = new Map(coverable(module).map((location) => [spanKey(location), location]));
-  for (const key of reached.keys()) missed.delete(key);
-  const notCovered = toRanges(missed.values());
+  const notCovered = toRanges(outside(coverable(module), [...reached.values()]));
   const all = { covered, not_covered: notCovered, ...totals(rowsOf(covered).size, rowsOf(notCovered).size) };
   // OPA leaves out what is empty or zero.
   return Object.fromEntries(
