@@ -82,27 +82,40 @@ export function uuidCall(random) {
   return ['uuid.parse', random.pick([uuid, `{${uuid}}`, `URN:uuid:${uuid}`, uuid.replaceAll('-', '')])];
 }
 
+const YAML_SCALARS = words(
+  String.raw`a no ~ true 0123 089 0o17 0x1F -0b11 1_000 1.50 .5 1e3 1e400 .inf 18446744073709551616 2001-01-02 12:30 ` +
+    String.raw`"q\t" 'it''s' *x << __proto__ é`,
+);
+
+function flowYaml(random, depth) {
+  const prefix = random.chance(0.15) ? random.pick(['&x ', '&x ', '!!str ', '!!float ', '!own ']) : '';
+  if (depth > 2 || random.chance(0.7)) {
+    const scalar = random.pick(YAML_SCALARS);
+    return scalar === '*x' ? `${scalar} ` : prefix + scalar;
+  }
+  const isMap = random.chance(0.5);
+  const item = () => (isMap ? `${flowYaml(random, 3)}: ` : '') + flowYaml(random, depth + 1);
+  const items = random.times(random.below(3), item).join(random.pick([', ', ',\n', ', #c\n ']));
+  return prefix + (isMap ? `{${items}}` : `[${items}]`);
+}
+
+function blockYaml(random, margin) {
+  const inner = `${margin}  `;
+  const value = () =>
+    random.pick([
+      () => `{k: 0, <<: ${random.pick(['*base', '[{b: 1, a: 0}, *base]', '1'])}}`,
+      () => flowYaml(random, 0),
+      () => `"a\n${random.pick(['', inner])}b"`,
+      () => `${random.pick(words('| |- |+ > >-'))}\n${inner}a\n${inner}b${random.pick(['', '\n'])}`,
+      () => (margin.length < 4 ? `\n${blockYaml(random, inner)}` : ''),
+    ])();
+  const isMap = random.chance(0.7);
+  const keys = words('a b 1.5 true');
+  const line = (at) => `${margin}${isMap ? `${random.pick(keys)}${at || ''}:` : '-'} ${value()}`;
+  return random.times(1 + random.below(3), line).join('\n');
+}
+
 export function yamlCall(random) {
-  const scalars = words(`a a b 1 0x1F 1_0 1.50 no ~ "q" 'r' "x\\ty" [] {} *x !!str << 2001-01-02 é`);
-  const syntax = [
-    ': ',
-    ': ',
-    ':\n',
-    '\n',
-    '\n',
-    '\n  ',
-    '\n ',
-    '- ',
-    '- ',
-    ', ',
-    ' ',
-    '? ',
-    '&x ',
-    ' #c',
-    '|\n ',
-    '>-\n ',
-    '---\n',
-    ...'[]{}"\':\t',
-  ];
-  return ['yaml.unmarshal', textOf(random, [...scalars, ...syntax], 9)];
+  const text = `base: &base {a: &x 1, k: 2}\nrest:\n${blockYaml(random, ' ')}${random.pick(['', '\n', '\n---\nb: 1'])}`;
+  return [random.pick(['yaml.unmarshal', 'yaml.unmarshal', 'yaml.is_valid']), text];
 }

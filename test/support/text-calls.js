@@ -119,6 +119,9 @@ export function regexCall(random) {
 }
 
 export function globCall(random) {
+  if (random.chance(0.4)) {
+    return ['glob.match', textOf(random, words('a a . * * **'), 6), [], textOf(random, [...'aa.b'], 6)];
+  }
   const pieces = words('a a b . . : é 😀 * * * ** ? [ab] [!a] [a-c] {a,b} {a*,} {,{.,?}b} \\*');
   const glob = textOf(random, random.chance(0.2) ? [...pieces, ...'[]{},!-\\', '\udcff'] : pieces, 5);
   if (random.chance(0.03)) return ['glob.quote_meta', glob];

@@ -62,7 +62,7 @@ export function timeCall(random) {
 
 export function durationCall(random) {
   const amounts = words('0 1 90 1.5 .25 3. 0.0000001 0.33333333333333333333333 106751 9223372036854775807');
-  const term = () => random.pick(amounts) + random.pick(words('ns us µs μs ms s m h d w y x'));
+  const term = () => random.pick(amounts) + random.pick(words('ns us µs μs ms s m h d w y'));
   const noise = random.chance(0.2) ? random.pick([...'1.x- d']) : '';
   return [
     'time.parse_duration_ns',

@@ -1,5 +1,4 @@
-const MAX_ENTRIES = 1000;
-const MAX_KEY_LENGTH = 1000;
+const MAX_TOTAL_LENGTH = 250_000;
 
 /**
  * Keeps compiled patterns by their text, which may come from the input. The oldest goes first: unlike an
@@ -8,8 +7,9 @@ const MAX_KEY_LENGTH = 1000;
 export class CompileCache<Compiled> {
   readonly #entries = new Map<string, Compiled>();
   readonly #capacity: number;
+  #totalLength = 0;
 
-  constructor(capacity: number = MAX_ENTRIES) {
+  constructor(capacity: number = 1000) {
     this.#capacity = capacity;
   }
 
@@ -17,9 +17,15 @@ export class CompileCache<Compiled> {
     return this.#entries.get(source);
   }
 
+  /** Call only for a text that `get` did not find. */
   add(source: string, compiled: Compiled): Compiled {
-    if (source.length > MAX_KEY_LENGTH) return compiled;
-    if (this.#entries.size >= this.#capacity) this.#entries.delete(this.#entries.keys().next().value!);
+    if (source.length > MAX_TOTAL_LENGTH) return compiled;
+    this.#totalLength += source.length;
+    for (const oldest of this.#entries.keys()) {
+      if (this.#entries.size < this.#capacity && this.#totalLength <= MAX_TOTAL_LENGTH) break;
+      this.#entries.delete(oldest);
+      this.#totalLength -= oldest.length;
+    }
     this.#entries.set(source, compiled);
     return compiled;
   }

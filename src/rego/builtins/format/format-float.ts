@@ -85,6 +85,8 @@ function formatSize(size: number, { verb, precision }: Directive): string | unde
       return scientific(round(exactDigits(size), places + 1), places);
     case 'f':
     case 'F': {
+      // `toFixed` is right unless the number lies exactly halfway, which needs it to be a multiple of this.
+      if (places <= 20 && size < 1e21 && size % 2 ** -(places + 1) !== 0) return size.toFixed(places);
       const exact = exactDigits(size);
       return fixed(round(exact, exact.point + places), places);
     }

@@ -26,9 +26,7 @@ function delimitersOperand(value: Value): readonly string[] {
     if (typeof item !== 'string') throw elementTypeError(2, value, item, 'string');
     if (item.length !== widthAt(item, 0)) throw elementTypeError(2, value, item, 'rune');
   }
-  return value.length === 0
-    ? DEFAULT_DELIMITERS
-    : [...new Set((value as string[]).map((item) => item.toWellFormed()))];
+  return value.length === 0 ? DEFAULT_DELIMITERS : (value as string[]).map((item) => item.toWellFormed());
 }
 
 export const globs: BuiltinFamily = {
@@ -36,7 +34,6 @@ export const globs: BuiltinFamily = {
     const pattern = stringOperand(patternOperand, 1);
     const delimiters = delimitersOperand(delimiterList);
     const text = stringOperand(textOperand, 3);
-    context.spend(delimiters.length * (text.length >> 6));
     return compileGlob(context, pattern)(context, text.toWellFormed(), delimiters);
   },
   'glob.quote_meta': (_, text) => stringOperand(text, 1).replace(/[*?\\[\]{}]/g, '\\$&'),

@@ -16,20 +16,59 @@ function hasDelimiter(text: string, start: number, end: number, delimiters: read
   return false;
 }
 
-/** Literal text at both ends is compared directly. For most globs, at most a single star is then left. */
+/** A star and the literal text after it. */
+interface Segment {
+  readonly crossesDelimiters: boolean;
+  literal: string;
+}
+
+/**
+ * The segments of a glob in which the first place that fits each literal is always a right one: only
+ * literals and stars, and no `*` after a `**`.
+ */
+function toSegments(steps: readonly GlobStep[]): Segment[] | undefined {
+  const segments: Segment[] = [];
+  for (const step of steps) {
+    const last = segments.at(-1);
+    if (step.kind === 'literal') last!.literal += step.character;
+    else if (step.kind === '**' || (step.kind === '*' && !last?.crossesDelimiters)) {
+      segments.push({ crossesDelimiters: step.kind === '**', literal: '' });
+    } else return undefined;
+  }
+  return segments;
+}
+
+function matchSegments(
+  segments: readonly Segment[],
+  text: string,
+  start: number,
+  end: number,
+  delimiters: readonly string[],
+): boolean {
+  let at = start;
+  for (let index = 0; index < segments.length; index++) {
+    const { crossesDelimiters, literal } = segments[index]!;
+    const found = index === segments.length - 1 ? end : text.indexOf(literal, at);
+    if (found < at || (!crossesDelimiters && hasDelimiter(text, at, found, delimiters))) return false;
+    at = found + literal.length;
+  }
+  return true;
+}
+
+/** Literal text at both ends is compared directly. Only unusual globs need the automaton for the rest. */
 export function globMatcher(steps: readonly GlobStep[]): GlobMatcher {
   const first = steps.findIndex(({ kind }) => kind !== 'literal');
   const prefix = literalText(first < 0 ? steps : steps.slice(0, first));
   if (first < 0) return (_, text) => text === prefix;
-  const last = steps.findLastIndex(({ kind }) => kind !== 'literal');
-  const suffix = literalText(steps.slice(last + 1));
-  const only = first === last ? steps[first]!.kind : undefined;
+  const afterLast = steps.findLastIndex(({ kind }) => kind !== 'literal') + 1;
+  const suffix = literalText(steps.slice(afterLast));
+  const segments = toSegments(steps.slice(first, afterLast));
   return (context, text, delimiters) => {
     const end = text.length - suffix.length;
     if (end < prefix.length || !text.startsWith(prefix) || !text.endsWith(suffix)) return false;
-    if (only === '**') return true;
-    if (only === '*') return !hasDelimiter(text, prefix.length, end, delimiters);
-    return simulate(context, steps, first, last + 1, text.slice(prefix.length, end), delimiters);
+    context.spend((text.length >> 6) * delimiters.length * (segments?.length ?? 1));
+    if (segments !== undefined) return matchSegments(segments, text, prefix.length, end, delimiters);
+    return simulate(context, steps, first, afterLast, text.slice(prefix.length, end), delimiters);
   };
 }
 
@@ -43,10 +82,12 @@ function simulate(
   delimiters: readonly string[],
 ): boolean {
   // Steps only lead forward, so one pass in order sees every state that a character can reach.
-  let active = steps.map((_, at) => at === start).concat(false);
-  let following = active.map(() => false);
+  let active = steps.map(() => false);
+  active.push(false);
+  let following = active.slice();
+  active[start] = true;
   for (const character of text) {
-    context.spend(1 + ((end - start) >> 2));
+    context.spend(1 + ((end - start + delimiters.length) >> 2));
     const isDelimiter = delimiters.includes(character);
     let isAlive = false;
     for (let at = start; at < end; at++) {

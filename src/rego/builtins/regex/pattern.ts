@@ -13,7 +13,7 @@ const MAX_STEPS_PER_MATCH = 1000;
 const GROUP_NAME_OR_QUOTED = /\(\?P?<(\w+)>|\\Q.*?(?:\\E|$)|\\.|\[\^?\]?(?:\[:\^?\w+:\]|\\.|[^\]])*/gs;
 const PLACE_MARK = '__at__';
 /** Each program may come to hold megabytes of automaton states, so fewer are kept. */
-const programs = new CompileCache<Re2.RE2JS | BuiltinError>(100);
+const sharedPrograms = new CompileCache<Re2.RE2JS | BuiltinError>(100);
 const patterns = new CompileCache<Pattern>();
 
 /** Where a match and then each group start and end: -1 for a group that took no part. */
@@ -44,9 +44,12 @@ function compileProgram(source: string): Re2.RE2JS | BuiltinError {
 export class Pattern {
   readonly #source: string;
   readonly #native: NativePattern | undefined;
+  readonly #programs: typeof sharedPrograms;
 
-  constructor(source: string) {
+  /** A pattern written in a policy keeps its own program, so that no number of others can push it out. */
+  constructor(source: string, isConstant: boolean = false) {
     this.#source = source;
+    this.#programs = isConstant ? new CompileCache(1) : sharedPrograms;
     this.#native = toNativePattern(source);
   }
 
@@ -94,10 +97,10 @@ export class Pattern {
   }
 
   #program(context: BuiltinContext): Re2.RE2JS {
-    let program = programs.get(this.#source);
+    let program = this.#programs.get(this.#source);
     if (program === undefined) {
       context.spend(this.#source.length * STEPS_TO_COMPILE_A_CHARACTER);
-      program = programs.add(this.#source, compileProgram(this.#source));
+      program = this.#programs.add(this.#source, compileProgram(this.#source));
     }
     if (program instanceof BuiltinError) throw program;
     return program;

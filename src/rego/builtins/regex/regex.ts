@@ -6,7 +6,7 @@ import { fuseRawBytes } from '../strings/raw-bytes.js';
 import { TextBuilder } from '../strings/text-builder.js';
 import { succeeds } from '../succeeds.js';
 import { globsMatch } from './globs-match.js';
-import { compilePattern, type Pattern, type Spans } from './pattern.js';
+import { compilePattern, Pattern, type Spans } from './pattern.js';
 import { compileTemplate } from './template-pattern.js';
 
 const REFERENCE = /\$(?:\$|([\p{L}\p{Nd}_]+)|\{([\p{L}\p{Nd}_]+)\})/gu;
@@ -84,8 +84,7 @@ const match: Builtin = (context, source, text) =>
 const specializeMatch: Specializer = ([source]) => {
   if (typeof source !== 'string') return undefined;
   let pattern: Pattern | undefined;
-  return (context, _, text) =>
-    (pattern ??= compilePattern(context, source)).test(context, stringOperand(text, 2));
+  return (context, _, text) => (pattern ??= new Pattern(source, true)).test(context, stringOperand(text, 2));
 };
 
 export const regexes: BuiltinFamily = {

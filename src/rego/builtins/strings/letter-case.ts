@@ -1,14 +1,14 @@
+import { isAscii } from './raw-bytes.js';
+
 // Go maps each character alone to one character. JavaScript also looks at neighbours (Σ) and may give several (ß).
 
-const NOT_ASCII = /[^\0-\x7f]/;
-
 export function toLower(text: string): string {
-  if (!NOT_ASCII.test(text)) return text.toLowerCase();
+  if (isAscii(text)) return text.toLowerCase();
   return text.toWellFormed().replaceAll('Σ', 'σ').replaceAll('İ', 'i').toLowerCase();
 }
 
 export function toUpper(text: string): string {
-  if (!NOT_ASCII.test(text)) return text.toUpperCase();
+  if (isAscii(text)) return text.toUpperCase();
   const wellFormed = text.toWellFormed();
   const upper = wellFormed.toUpperCase();
   return upper.length === text.length ? upper : Array.from(wellFormed, upperCharacter).join('');

@@ -2,13 +2,19 @@ import { stringFromBytes, stringToBytes } from '../../../value/bytes.js';
 
 // Go compares and cuts strings as bytes. That differs from JavaScript only around bytes that are not UTF-8.
 
+const NOT_ASCII = /[^\0-\x7f]/;
+
+export function isAscii(text: string): boolean {
+  return !NOT_ASCII.test(text);
+}
+
 /** One character for each byte of the text. */
 export function toByteString(text: string): string {
-  return stringToBytes(text).toString('latin1');
+  return isAscii(text) ? text : stringToBytes(text).toString('latin1');
 }
 
 export function fromByteString(bytes: string): string {
-  return stringFromBytes(Buffer.from(bytes, 'latin1'));
+  return isAscii(bytes) ? bytes : stringFromBytes(Buffer.from(bytes, 'latin1'));
 }
 
 export function byteLength(text: string): number {

@@ -18,7 +18,7 @@ function replace(context: BuiltinContext, text: string, old: string, fresh: stri
   if (!isWholeText(old)) return replaceMany(context, text, [[old, fresh]]);
   if (!text.includes(old)) return text;
   if (fresh.length > old.length) context.reserve(text.length + countOccurrences(text, old) * fresh.length);
-  return fuseRawBytes(text.replaceAll(old, () => fresh));
+  return fuseRawBytes(text.replaceAll(old, fresh.includes('$') ? fresh.split('$').join('$$') : fresh));
 }
 
 function replaceMany(context: BuiltinContext, text: string, replacements: Replacement[]): string {

@@ -28,7 +28,9 @@ export function civilTime(seconds: number): CivilTime {
 
 /** Days since the Unix epoch. Months and days out of range carry over. `NaN` if it is absurdly far. */
 export function epochDay(year: number, month: number, day: number): number {
-  return new Date(0).setUTCFullYear(year, month - 1, 1) / (1000 * SECONDS_PER_DAY) + day - 1;
+  // `Date.UTC` takes the years 0 to 99 for 1900 to 1999.
+  const start = year >= 100 ? Date.UTC(year, month - 1) : new Date(0).setUTCFullYear(year, month - 1);
+  return start / (1000 * SECONDS_PER_DAY) + day - 1;
 }
 
 export function epochSeconds({ year, month, day, hour, minute, second }: CivilTime): number {

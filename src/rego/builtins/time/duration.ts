@@ -9,7 +9,7 @@ const UNITS = new Map(
 );
 const HOURS_IN_UNIT = new Map(Object.entries({ d: 24, w: 7 * 24, y: 365 * 24 }));
 const TERM = /(?=.)(\d*)(?:\.(\d*))?([^\d.]*)/gsy;
-const LONG_FORM = /^[-+]?(?:[\d.]+(?:[dwy]|[a-ce-vxzµ]+))+$/;
+const LONG_FORM = /^[-+]?(?:[\d.]+(?:[nuµm]s|[smhdwy]))+$/;
 const LIMIT = 2n ** 63n;
 
 function quote(text: string): string {
@@ -56,7 +56,7 @@ export function parseLongDuration(text: string): bigint {
     if (!HOURS_IN_UNIT.has(unit)) return term;
     const hours = Number(amount) * HOURS_IN_UNIT.get(unit)!;
     if (!(hours < LIMIT)) throw invalid(shown);
-    return `${hours < 1e-6 ? hours.toFixed(30) : hours}h`;
+    return `${hours < 1e-6 ? hours.toFixed(20) : hours}h`;
   });
   return parseDuration(inHours, shown);
 }

@@ -9,7 +9,7 @@ import {
   SECONDS_PER_DAY,
   WEEKDAYS,
 } from './calendar.js';
-import { isFraction, splitLayout } from './layout.js';
+import { isFraction, RFC3339, splitLayout } from './layout.js';
 import { quoteBytes } from './quote.js';
 
 type Field = 'year' | 'month' | 'day' | 'dayOfYear' | 'hour' | 'minute' | 'second';
@@ -45,6 +45,9 @@ const ZONE_NAME = new RegExp(
   `^(?:UTC|ChST|MeST|GMT(?:${SHORT_HOURS})?|(?=...)${SHORT_HOURS}|(?:[A-Z]{3}|[A-Z]{3,4}T|WITA)(?![A-Z]))`,
   's',
 );
+/** Only times that are surely valid, which `Date.parse` reads as Go does. */
+const USUAL_RFC3339 =
+  /^([12]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d)(?:\.(\d{1,9}))?(Z|[-+][01]\d:[0-5]\d)$/;
 const FRACTION = /^[.,]\d+/;
 const OFFSET_PARTS = [
   { name: 'hour', max: 24, seconds: 3600 },
@@ -54,7 +57,10 @@ const OFFSET_PARTS = [
 
 /** Go's `time.Parse`, giving the seconds since the Unix epoch and the nanoseconds after them. */
 export function parseTime(layout: string, text: string): [seconds: number, nanoseconds: number] {
-  return new TimeParser(layout, text).parse();
+  const usual = layout === RFC3339 ? USUAL_RFC3339.exec(text) : null;
+  if (usual === null) return new TimeParser(layout, text).parse();
+  const [, moment, fraction = '', offset] = usual;
+  return [Date.parse(moment! + offset) / 1000, Number(fraction.padEnd(9, '0'))];
 }
 
 class TimeParser {
