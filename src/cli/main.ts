@@ -13,6 +13,16 @@ interface CommandEntry {
 
 const COMMANDS: readonly CommandEntry[] = [
   { names: ['run'], summary: 'serve decisions', load: () => import('./run.js') },
+  {
+    names: ['explain'],
+    summary: 'say why a decision came out as it did',
+    load: () => import('./explain.js'),
+  },
+  {
+    names: ['policy'],
+    summary: "validate, test and explain, under OmniGraph's names",
+    load: () => import('./policy.js'),
+  },
   { names: ['health'], summary: 'check that a running server answers', load: () => import('./health.js') },
   { names: ['eval'], summary: 'evaluate a Rego query', load: () => import('./eval.js') },
   {

@@ -7,6 +7,7 @@ import { combineSettings } from '../settings/combine.js';
 import { configFileSetting } from '../settings/merge.js';
 import type { SettingsOf } from '../settings/setting.js';
 import { stateSettings } from '../state/settings.js';
+import { clientSettings } from './client-settings.js';
 import { compatibilitySettings } from './compatibility-settings.js';
 import { logSettings } from './log-settings.js';
 
@@ -21,6 +22,7 @@ export const runSettings = combineSettings(
   modelSettings,
   apiSettings,
   logSettings,
+  clientSettings,
   compatibilitySettings,
 );
 

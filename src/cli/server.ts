@@ -41,7 +41,7 @@ export async function openServer(
     const models = keep(await openModels(settings, log));
     const decider = new Decider({
       state,
-      modelsOf: ({ modelPolicies }) => models.of(modelPolicies),
+      modelsOf: models.of,
       settings,
       log,
     });

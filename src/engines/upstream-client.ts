@@ -29,7 +29,7 @@ export class UpstreamClient {
   readonly #target: http.RequestOptions;
   readonly #basePath: string;
 
-  constructor(url: URL, limits: UpstreamLimits) {
+  constructor(url: URL, limits: UpstreamLimits, token?: string) {
     const isSocket = url.protocol === 'unix:';
     this.name = `${url.protocol}//${url.host}${url.pathname.replace(/\/+$/, '')}`;
     this.#limits = limits;
@@ -39,7 +39,7 @@ export class UpstreamClient {
       ...(isSocket ? { socketPath: decodeURIComponent(url.pathname) } : urlToHttpOptions(url)),
       agent: new this.#transport.Agent({ keepAlive: true, timeout: IDLE_MS }),
       method: 'POST',
-      headers: { 'content-type': 'application/json' },
+      headers: { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }) },
     };
   }
 

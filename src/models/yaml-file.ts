@@ -17,13 +17,14 @@ export class YamlFile {
   readonly root: YamlNode;
   readonly #file: SourceFile;
   readonly #document: Yaml.Document;
+  readonly #lines = new (yaml().LineCounter)();
   readonly #problems: Problem[] = [];
 
   /** Throws `PolicyFileError` if the text is not well-formed. */
   constructor({ name, text }: SourceFile) {
     this.#file = { name, text: text.replace(/\r\n?/g, '\n') };
     // The library's own check for repeated keys takes quadratic time.
-    const options = { merge: true, uniqueKeys: false, prettyErrors: false };
+    const options = { merge: true, uniqueKeys: false, prettyErrors: false, lineCounter: this.#lines };
     this.#document = yaml().parseDocument(this.#file.text, options);
     this.root = this.#document.contents ?? new (yaml().Scalar)(null);
     for (const { code, pos, message } of [...this.#document.errors, ...this.#document.warnings]) {
@@ -48,6 +49,10 @@ export class YamlFile {
   /** Throws `PolicyFileError` if anything was reported. */
   finish(): void {
     if (this.#problems.length > 0) throw new PolicyFileError(this.#problems);
+  }
+
+  lineOf(node: YamlNode): number {
+    return this.#lines.linePos(node.range?.[0] ?? 0).line;
   }
 
   toJs(node: YamlNode): unknown {

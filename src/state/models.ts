@@ -1,16 +1,17 @@
 import { LRUCache } from 'lru-cache';
 import { createCascadeModel } from '../models/cascade/cascade-model.js';
 import { createCedarModel } from '../models/cedar/cedar-model.js';
+import type { CedarPolicySet } from '../models/cedar/policy-set.js';
 import { createForgeModel } from '../models/forge/forge-model.js';
 import type { Model } from '../models/model.js';
 import { createOmnigraphModel } from '../models/omnigraph/omnigraph-model.js';
-import type { ModelPolicies } from '../models/policies.js';
 import type { ModelSettings } from '../models/settings.js';
+import type { DataVersion } from '../value/data-version.js';
+import type { Snapshot } from './snapshot.js';
 import { ZddcTree } from './zddc/tree.js';
 
 export interface Models {
-  /** Call this once for each snapshot: a model may index the data that it is given. */
-  of(policies: ModelPolicies): Model[];
+  readonly of: (snapshot: Pick<Snapshot, 'modelPolicies' | 'data'>) => Model[];
   close(): void;
 }
 
@@ -33,14 +34,26 @@ export async function openModels(
     onWarning: withoutRepeats(warn),
   });
   const forge = createForgeModel(settings.forgeActions);
+  const cedarOf = cedarModels();
   return {
-    of: ({ branchPolicy, cedar }) => [
+    of: ({ modelPolicies: { branchPolicy, cedar }, data }) => [
       cascade,
       forge,
       createOmnigraphModel(branchPolicy),
-      createCedarModel(cedar),
+      cedarOf(cedar, data),
     ],
     close: () => tree?.close(),
+  };
+}
+
+/** Keeps the model, and so its index of the entities, across writes to other data. */
+function cedarModels(): (policies: CedarPolicySet | undefined, data: DataVersion) => Model {
+  let last: { policies: CedarPolicySet | undefined; dataId: number; model: Model } | undefined;
+  return (policies, data) => {
+    const edits = last && last.policies === policies ? data.editsSince(last.dataId) : undefined;
+    const isCurrent = edits?.every(({ path }) => path.length > 0 && path[0] !== 'cedar');
+    last = { policies, dataId: data.id, model: isCurrent ? last!.model : createCedarModel(policies) };
+    return last.model;
   };
 }
 

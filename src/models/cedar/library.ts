@@ -1,8 +1,14 @@
 import { createRequire } from 'node:module';
+import { setFlagsFromString } from 'node:v8';
 import type * as Cedar from '@cedar-policy/cedar-wasm/nodejs';
 import { messageOf, PosternError } from '../../value/errors.js';
 
 const PACKAGE = '@cedar-policy/cedar-wasm/nodejs';
+
+// V8 optimises a WebAssembly function once it has run for a budget, which a module takes when it is made. On
+// the usual one, reading a few policies sets it to work on Cedar's huge parsers, at three times the memory.
+const CEDAR_TIERING_BUDGET = 100_000_000;
+const USUAL_TIERING_BUDGET = 1_800_000;
 
 export type CedarLibrary = typeof Cedar;
 
@@ -31,9 +37,13 @@ export function withCedar<Result>(call: (cedar: CedarLibrary) => Result): Result
 
 function instantiate(): CedarLibrary {
   const require = createRequire(import.meta.url);
-  const loaded = require(PACKAGE) as CedarLibrary;
-  delete require.cache[require.resolve(PACKAGE)];
-  return loaded;
+  setFlagsFromString(`--wasm-tiering-budget=${CEDAR_TIERING_BUDGET}`);
+  try {
+    return require(PACKAGE) as CedarLibrary;
+  } finally {
+    setFlagsFromString(`--wasm-tiering-budget=${USUAL_TIERING_BUDGET}`);
+    delete require.cache[require.resolve(PACKAGE)];
+  }
 }
 
 export function describeError({ message, help, sourceLocations }: Cedar.DetailedError): string {

@@ -3,10 +3,12 @@ import type { Model } from '../model.js';
 import { defineModel, optionalString, requiredString } from '../shape.js';
 import { branchDecision, type BranchPolicy } from './branch-policy.js';
 
+export const OMNIGRAPH_PATH: readonly string[] = ['omnigraph', 'access'];
+
 /** `omnigraph/access`: who may do what on which branch. */
 export function createOmnigraphModel(policy: BranchPolicy | undefined): Model {
   return defineModel(
-    ['omnigraph', 'access'],
+    OMNIGRAPH_PATH,
     (input, { caller }) => {
       const request = {
         actor: resolveActor(input.actor, caller),

@@ -1,9 +1,13 @@
 import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import t from 'tap';
 import { createCascadeModel } from '#postern/models/cascade/cascade-model.js';
+import { printJson } from '#postern/value/print-json.js';
 import { needs, opa } from '../../support/oracle.js';
 import { seededRandom } from '../../support/random.js';
+import { compile, evaluateQuery } from '../../support/rego.js';
 import { decide } from '../ask.js';
 import { CASES, MALFORMED } from './cases.js';
 import { randomInput, randomRules } from './random-inputs.js';
@@ -47,6 +51,17 @@ function checkParity(t, asked, decisions) {
   }));
   t.strictSame(compared.filter(({ builtIn, rego }) => !isDeepStrictEqual(builtIn, rego)).slice(0, 2), []);
 }
+
+t.test('the Rego decides as the built-in model does', async (t) => {
+  const texts = readdirSync(FOLDER).map((name) => readFileSync(join(FOLDER, name), 'utf8'));
+  const asked = questions(1, 10_000);
+  const [{ values }] = await evaluateQuery(compile(texts).prepareQuery(QUERY, { version: 1 }), {
+    input: JSON.parse(asRegoInput(asked)),
+  });
+  const decisions = JSON.parse(printJson(values[0]));
+  checkParity(t, asked, decisions);
+  t.equal(new Set(decisions.map(({ code }) => code)).size, 12, 'every outcome but an unreadable file occurs');
+});
 
 t.test('under OPA, the Rego decides as the built-in model does', needs({ opa }), async (t) => {
   const asked = questions(2, 300);

@@ -7,6 +7,7 @@ import { modelSettings } from '#postern/models/settings.js';
 import { mergeSettings } from '#postern/settings/merge.js';
 import { openModels } from '#postern/state/models.js';
 import { locate } from '#postern/state/zddc/locate.js';
+import { DataVersion } from '#postern/value/data-version.js';
 import { decide } from '../../models/ask.js';
 
 const grant = (verbs) => `acl:\n  permissions:\n    ann@example.com: "${verbs}"\n`;
@@ -29,7 +30,7 @@ async function openTree(t, files, flags = {}) {
     warn: (message) => warnings.push(message),
   });
   t.teardown(() => models.close());
-  const [cascade] = models.of({});
+  const [cascade] = models.of({ modelPolicies: {}, data: new DataVersion({}) });
   const code = (action, path, more) =>
     decide(cascade, { user: { email: 'ann@example.com' }, action, path, ...more }).code;
   const becomes = async (expected, action, path) => {
