@@ -30,6 +30,14 @@ import { urls } from './encoding/urls.js';
 import { uuids } from './encoding/uuid.js';
 import { times } from './time/time.js';
 import { templates } from './template/template.js';
+import { digests } from './digests.js';
+import { x509 } from './x509/x509.js';
+import { jwt } from './jwt/jwt.js';
+import { cidrs, cidrSpecializers } from './net/cidr.js';
+import { networkCalls } from './http/send.js';
+import { aws } from './http/aws.js';
+import { graphql } from './graphql/graphql.js';
+import { jsonSchema } from './json-schema/json-schema.js';
 
 const FAMILIES: readonly BuiltinFamily[] = [
   aggregates,
@@ -63,6 +71,14 @@ const FAMILIES: readonly BuiltinFamily[] = [
   uuids,
   times,
   templates,
+  digests,
+  x509,
+  jwt,
+  cidrs,
+  networkCalls,
+  aws,
+  graphql,
+  jsonSchema,
 ];
 
 const SPECIALIZERS: ReadonlyArray<Readonly<Record<string, Specializer>>> = [
@@ -70,6 +86,7 @@ const SPECIALIZERS: ReadonlyArray<Readonly<Record<string, Specializer>>> = [
   formattingSpecializers,
   regexSpecializers,
   globSpecializers,
+  cidrSpecializers,
 ];
 
 /** The built-ins that both Rego engines share, by name. */

@@ -29,6 +29,8 @@ export interface BuiltinContext {
   spend(steps: number): void;
   /** Call before building a value that can be far larger than the operands. Throws if it is too large. */
   reserve(bytes: number): void;
+  /** Does work that is needed only once, such as loading a library, without counting its time against a trial. */
+  offTheClock<Result>(work: () => Result): Result;
   /** The same value for the same key throughout an evaluation: the time, or a random number. */
   remember(key: string, make: () => Value): Value;
   /**
