@@ -1,5 +1,9 @@
 import { basename } from 'node:path';
 import { parseArgs } from 'node:util';
+import { createNetwork } from '#postern/engines/network/network.js';
+import { networkSettings } from '#postern/engines/network/settings.js';
+import { mergeSettings } from '#postern/settings/merge.js';
+import { resolver } from '../support/loopback-resolver.js';
 import { readCases } from './cases.js';
 import { runOnSource } from './source-engine.js';
 
@@ -19,10 +23,17 @@ if (cases.length === 0) {
   process.exit(2);
 }
 
+// A case may name any host, and none but this machine is to be reached.
+const network = createNetwork(
+  { ...mergeSettings(networkSettings), allowNet: ['localhost', '127.0.0.1'] },
+  resolver,
+);
+
 let failed = 0;
 for (const testCase of cases) {
   const fault =
-    (await runOnSource(testCase, { optimize: true })) ?? (await runOnSource(testCase, { optimize: false }));
+    (await runOnSource(testCase, { optimize: true, network })) ??
+    (await runOnSource(testCase, { optimize: false, network }));
   if (!fault) continue;
   failed++;
   console.log(`FAIL ${nameOf(testCase)}\n${fault.replaceAll(/^/gm, '    ')}`);

@@ -233,14 +233,12 @@ t.test('caching', async (t) => {
 t.test('the same as OPA', needs({ opa }), async (t) => {
   const requests = [
     ...['get', 'post', 'delete', 'head', 'a b', 1].map((method) => ({ method })),
-    ...[
-      { body: { a: '<' } },
-      { body: null },
-      { body: 'a', raw_body: 'b' },
-      { headers: { Host: 'h', 'x-a': 'é' } },
-      { headers: { a: 1 } },
-      { headers: 1 },
-    ],
+    { body: { a: '<' } },
+    { body: null },
+    { body: 'a', raw_body: 'b' },
+    { headers: { Host: 'h', 'x-a': 'é' } },
+    { headers: { a: 1 } },
+    { headers: 1 },
     ...['text/plain', 'application/a+json; x', 'application/x-yaml'].flatMap((type) =>
       [{}, { force_json_decode: true }, { force_yaml_decode: true }].flatMap((more) =>
         ['[1]', 'a: 1', '{', ''].map((body) => ({ url: at('/', { body, 'content-type': type }), ...more })),
@@ -276,16 +274,14 @@ t.test('the same as OPA', needs({ opa }), async (t) => {
       tls_client_cert: client.pem,
       tls_client_key: x.keyPem(client.key),
     },
-    ...[
-      { other: 1 },
-      { force_cache: true },
-      { cache: 1 },
-      { raise_error: 1 },
-      { enable_redirect: 'x' },
-      { max_retry_attempts: -1 },
-      { cache_ignored_headers: 1 },
-      { tls_ca_cert: 'x' },
-    ],
+    { other: 1 },
+    { force_cache: true },
+    { cache: 1 },
+    { raise_error: 1 },
+    { enable_redirect: 'x' },
+    { max_retry_attempts: -1 },
+    { cache_ignored_headers: 1 },
+    { tls_ca_cert: 'x' },
   ].map((request) => ({ method: 'get', url: at('/'), ...request }));
   const policy = join(folder, 'calls.rego');
   writeFileSync(

@@ -151,18 +151,16 @@ t.test('the same as OPA', needs({ opa }), async (t) => {
     ...['JWT', 'jwt'].flatMap((cty) =>
       [good, json(good), hmacToken(HS, {}, 'other')].map((inner) => hmacToken({ ...HS, cty }, inner)),
     ),
-    ...[
-      '',
-      'a',
-      'a.b',
-      'a.b.c.d',
-      '..',
-      `${good}=`,
-      `${good}!`,
-      `${good}AA`,
-      `!${good}`,
-      good.replace('.', '.!'),
-    ],
+    '',
+    'a',
+    'a.b',
+    'a.b.c.d',
+    '..',
+    `${good}=`,
+    `${good}!`,
+    `${good}AA`,
+    `!${good}`,
+    good.replace('.', '.!'),
   ];
   const named = await signWithJose({ alg: 'RS256', kid: 'a' }, rsa);
   const keyTexts = [

@@ -2,12 +2,12 @@ import { createHash, createHmac } from 'node:crypto';
 import { stringToBytes } from '../../../value/bytes.js';
 import { toInt64 } from '../../../value/integer.js';
 import { objectEntries, objectFromEntries, objectGet } from '../../../value/object.js';
-import { isNumber, isObject, type RegoObject, type Value } from '../../../value/value.js';
+import { isObject, type RegoObject, type Value } from '../../../value/value.js';
 import type { BuiltinContext } from '../../runtime/context.js';
 import type { BuiltinFamily } from '../builtin.js';
 import { pathEscape } from '../encoding/percent.js';
 import { type ParsedUrl, parseUrl } from '../encoding/url.js';
-import { objectOperand, operandError } from '../operands.js';
+import { numberOperand, objectOperand, operandError } from '../operands.js';
 import { rejectParameters, requestBody, requestOperand } from './request.js';
 
 const REQUIRED_CONFIG = ['aws_access_key', 'aws_secret_access_key', 'aws_region', 'aws_service'];
@@ -39,9 +39,11 @@ function checkTexts(object: RegoObject, position: number, what: string, names: r
 
 /** As in `20151228T140825Z`. */
 function timestampOperand(time: Value): string {
-  const ns = isNumber(time) ? toInt64(time) : undefined;
+  const ns = toInt64(numberOperand(time, 1));
   if (ns === undefined) throw operandError(3, 'could not convert time_ns value into a unix timestamp');
-  return new Date(Number(ns / 1_000_000n)).toISOString().replace(/[-:]|\.\d+/g, '');
+  return new Date(Number((ns < 0n ? ns - 999_999n : ns) / 1_000_000n))
+    .toISOString()
+    .replace(/[-:]|\.\d+/g, '');
 }
 
 function payloadHash(request: RegoObject, config: RegoObject): string {
