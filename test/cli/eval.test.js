@@ -61,7 +61,7 @@ t.test('output and exit codes are those of OPA', needs({ opa }), async (t) => {
     [['-d', 'broken.rego', '1']],
     [['-f', 'raw', 'print("a", 1)']],
     [['-f', 'raw', '--strict-builtin-errors', '1 / 0']],
-    [['-f', 'raw', '--show-builtin-errors', 'not 1 / 0']],
+    [['-f', 'raw', '--show-builtin-errors', '1 / 0']],
     [['-f', 'raw', ...POLICY, '-i', 'input.yaml', 'data.p.c']],
   ]) {
     const [ours, theirs] = await both(['eval', ...args], stdin);
