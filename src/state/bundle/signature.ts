@@ -6,6 +6,7 @@ import { lazyPackage } from '../../value/lazy.js';
 import { DEFAULT_MAX_DEPTH } from '../../value/parse-json.js';
 import { printJson } from '../../value/print-json.js';
 import { isPlainObject, type PlainObject } from '../../value/value.js';
+import { kindOf } from '../load/file-kind.js';
 import { FileFault } from '../load/problems.js';
 import { parseData, textOf } from '../load/read-file.js';
 import type { Member } from './bundle.js';
@@ -31,8 +32,6 @@ const HASHES = new Map([
   ['SHA-1', 'sha1'],
   ...['224', '256', '384', '512', '512-224', '512-256'].map((size) => [`SHA-${size}`, `sha${size}`] as const),
 ]);
-/** These are hashed as canonical JSON. `data.yml` is not among them. */
-const STRUCTURED = /(^|\/)(data\.json|data\.yaml|\.manifest)$/;
 
 /** Throws unless the signature is good and lists exactly these files. `opa sign` lists them under `folder`. */
 export async function checkSignature(
@@ -95,10 +94,15 @@ function checkDigest({ name, bytes }: Member, entry: PlainObject | undefined): v
   if (!entry) throw new FileFault(`${name} is not included in the bundle's signature`);
   const algorithm = HASHES.get(String(entry.algorithm));
   if (!algorithm) throw new FileFault(`${name} is signed with an unknown hash algorithm`);
-  const format = name.endsWith('.yaml') ? 'yaml' : 'json';
-  const content = STRUCTURED.test(name)
-    ? printJson(parseData(textOf(bytes), format, DEFAULT_MAX_DEPTH), { escapeHtml: false })
-    : bytes;
-  if (createHash(algorithm).update(content).digest('hex') !== entry.hash)
+  const matches = (content: Buffer | string): boolean =>
+    createHash(algorithm).update(content).digest('hex') === entry.hash;
+  // Data and the manifest are signed as canonical JSON, except that older versions of OPA sign a `data.yml` as it is.
+  const isStructured = roleOf(name) === 'data' || roleOf(name) === 'manifest';
+  if (!matches(bytes) && !(isStructured && matches(canonicalJson(name, bytes))))
     throw new FileFault(`${name} does not match the bundle's signature: digest mismatch`);
+}
+
+function canonicalJson(name: string, bytes: Buffer): string {
+  const format = kindOf(name) === 'yaml' ? 'yaml' : 'json';
+  return printJson(parseData(textOf(bytes), format, DEFAULT_MAX_DEPTH), { escapeHtml: false });
 }

@@ -31,9 +31,9 @@ export function editForPatch(root: PlainObject, { op, path, value }: PatchOperat
   if (found.length < path.length - 1) throw notFound(path, parent, path[found.length]!);
 
   if (Array.isArray(parent)) {
-    if (last === '-' && op !== 'add') throw invalidPatch(`/${path.join('/')}: invalid patch path`);
     const index = last === '-' ? parent.length : INTEGER.test(last) ? Number(last) + 0 : -1;
-    if (index < 0 || index > parent.length - (op === 'add' ? 0 : 1)) throw notFound(path, parent, last);
+    if (index < 0 || index > parent.length) throw notFound(path, parent, last);
+    if (index === parent.length && op !== 'add') throw invalidPatch(`/${path.join('/')}: invalid patch path`);
     if (op === 'remove') return { op, path: [...found, index] };
     return { op: op === 'add' ? 'insert' : 'set', path: [...found, index], value };
   }
