@@ -13,11 +13,18 @@ export const Hook = {
   readDouble: -4,
   /** Like `opa_atoi64`, but `1.0` is an index too. */
   readIndex: -5,
+  /** A look-up in stored data found nothing, but its key may stand for another. */
+  getStored: -6,
   /** The built-in at place `n` in `NATIVES` has the id `firstNative - n`. */
-  firstNative: -6,
+  firstNative: -7,
 } as const;
 
 /** Functions of OPA's runtime that a rewritten module exports besides its ABI. */
-export const INTERNALS = ['opa_value_iter', 'opa_value_compare', 'opa_string_allocated'] as const;
+export const INTERNALS = [
+  'opa_value_iter',
+  'opa_value_get',
+  'opa_value_compare',
+  'opa_string_allocated',
+] as const;
 
 export const STACK_POINTER = 'stack_pointer';

@@ -4,11 +4,12 @@ import type { EvaluationContext } from '../../rego/runtime/evaluation-context.js
 import { toInt64 } from '../../value/integer.js';
 
 import { numberFromText } from '../../value/number.js';
-import type { Value } from '../../value/value.js';
+import { isNumber, type Value } from '../../value/value.js';
 import { memoryError } from '../isolation/failures.js';
 import type { Address } from './abi.js';
 import type { Heap } from './heap.js';
 import { Hook } from './hooks.js';
+import { keyOfSegment } from './key-of-segment.js';
 import { NATIVES } from './natives.js';
 import { specialForms } from './special-forms.js';
 import { readValueText } from './value-text.js';
@@ -67,6 +68,8 @@ export class HostCalls {
         return 0;
       case Hook.readIndex:
         return this.#readIndex(this.heap.textAt(operands[0]!, operands[1]), operands[2]!);
+      case Hook.getStored:
+        return this.#getStored(operands[0]!, this.#read(operands[1]!, this.#context!));
       default:
         return this.#callBuiltin(this.names.get(id)!, operands);
     }
@@ -84,6 +87,12 @@ export class HostCalls {
     if (index === undefined) return -1;
     this.heap.bytes.writeBigInt64LE(index, into);
     return 0;
+  }
+
+  #getStored(collection: Address, key: Value): Address {
+    const { heap } = this;
+    const other = isNumber(key) ? String(key) : typeof key === 'string' ? keyOfSegment(key) : key;
+    return other === key ? 0 : heap.internals!.opa_value_get(collection, heap.put(other));
   }
 
   #callBuiltin(name: string, addresses: Address[]): Address {

@@ -1,5 +1,5 @@
 /** The tags that `opa_value_type` gives. */
-export const ValueType = { array: 5, set: 7 } as const;
+export const ValueType = { number: 3, array: 5, set: 7 } as const;
 
 /**
  * When the module's own code may answer a call. If it gives no result the host is asked too, which covers the

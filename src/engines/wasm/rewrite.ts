@@ -1,11 +1,10 @@
-import { builtins } from '../../rego/builtins/registry.js';
 import { type Bytes, call, join, Op } from './binary/encoding.js';
 import { Instructions } from './binary/instructions.js';
 import { Kind, type ModuleFile } from './binary/module-file.js';
+import { findCallSites, type Span } from './call-sites.js';
 import { Hook, INTERNALS, STACK_POINTER } from './hooks.js';
 import { NATIVES, WALK_SYMBOL } from './natives.js';
-import { OrderedScans } from './ordered-scans.js';
-import { specialForms } from './special-forms.js';
+
 import { Stubs } from './stubs.js';
 
 /** What OPA names the functions that it compiles from Rego, as opposed to those of its runtime. */
@@ -13,7 +12,7 @@ const POLICY_FUNCTION = /^(g\d+\.|eval$)/;
 /** Such a function takes the input, the data, and then the arguments of a Rego function. */
 const RULE_PARAMETERS = 2;
 
-type Splice = readonly [start: number, end: number, replacement: Bytes];
+type Splice = readonly [...span: Span, replacement: Bytes];
 
 /** By the index of a function, the code that replaces a call to it. */
 type Detours = Map<number, Bytes>;
@@ -58,13 +57,13 @@ class Corrections {
   /** By the function of the runtime that they apply in. */
   readonly #inRuntime = new Map<number, Detours>();
   readonly #nextInOrder: Bytes;
+  readonly #getStored: Bytes;
 
   constructor(file: ModuleFile, stubs: Stubs) {
     this.#file = file;
     for (const [name, index] of file.functions) if (POLICY_FUNCTION.test(name)) this.#policyCode.add(index);
-    for (const [place, { symbol, trust, builtin }] of NATIVES.entries()) {
+    for (const [place, { symbol, trust }] of NATIVES.entries()) {
       const index = file.functions.get(symbol);
-      if (!builtins.has(builtin) && !specialForms.has(builtin)) continue; // TEMPORARY
       if (index !== undefined)
         this.#inRules.set(index, call(stubs.addBuiltin(symbol, Hook.firstNative - place, trust)));
     }
@@ -72,6 +71,7 @@ class Corrections {
     const report = file.functions.get('opa_runtime_error');
     if (report !== undefined) this.#inFunctions.set(report, join([stubs.markFunctionConflict, call(report)]));
     this.#nextInOrder = call(stubs.addNextInOrder());
+    this.#getStored = call(stubs.addGetStored());
     this.#detourIn(['opa_value_get'], 'opa_atoi64', stubs.addReadIndex());
     this.#detourIn(['opa_number_hash', 'opa_number_as_float'], 'opa_atof64', stubs.addReadDouble());
   }
@@ -84,11 +84,13 @@ class Corrections {
     const detours = new Map(
       this.#file.parameterCount(index) > RULE_PARAMETERS ? this.#inFunctions : this.#inRules,
     );
-    const scans = new OrderedScans(this.#file.functions);
-    for (const code = new Instructions(body); code.next();) scans.see(code);
-    if (scans.steps.size === 0) detours.delete(this.#file.functions.get(WALK_SYMBOL) ?? -1);
-    const ordered = [...scans.steps].map(([start, end]): Splice => [start, end, this.#nextInOrder]);
-    return [...detoured(body, detours), ...ordered];
+    const { orderedSteps, storedLookups } = findCallSites(body, this.#file.functions);
+    if (orderedSteps.size === 0) detours.delete(this.#file.functions.get(WALK_SYMBOL) ?? -1);
+    return [
+      ...detoured(body, detours),
+      ...[...orderedSteps].map((span): Splice => [...span, this.#nextInOrder]),
+      ...storedLookups.map((span): Splice => [...span, this.#getStored]),
+    ];
   }
 
   #detourIn(callers: readonly string[], callee: string, stub: number): void {

@@ -36,8 +36,7 @@ export class Stubs {
 
   addBuiltin(symbol: string, id: number, trust: Trust): number {
     if (trust === 'never') return this.#add(symbol, id, []);
-    const result = this.#file.parameterCount(this.#file.functionNamed(symbol));
-    const attempt = when([...this.#forwardTo(symbol), Op.localTee, result], [...local(result), Op.return]);
+    const attempt = this.#returnIfDefined(symbol);
     return this.#add(
       symbol,
       id,
@@ -51,6 +50,19 @@ export class Stubs {
       Op.return,
     ]);
     return this.#add('opa_value_iter', Hook.nextInOrder, forArrays);
+  }
+
+  addGetStored(): number {
+    const mayConvert = [
+      ...this.#hasType(0, ValueType.array),
+      ...this.#hasType(1, ValueType.number),
+      Op.i32Or,
+    ];
+    const otherwise = when([...mayConvert, Op.i32Eqz], [...constant(0), Op.return]);
+    return this.#add('opa_value_get', Hook.getStored, [
+      ...this.#returnIfDefined('opa_value_get'),
+      ...otherwise,
+    ]);
   }
 
   addReadIndex(): number {
@@ -69,6 +81,11 @@ export class Stubs {
     const oneLocal = [1, 1, I32];
     const askHost = this.#callHost(id, this.#file.parameterCount(original));
     return this.#file.addFunction(original, [...oneLocal, ...shortcut, ...askHost, Op.end]);
+  }
+
+  #returnIfDefined(symbol: string): number[] {
+    const result = this.#file.parameterCount(this.#file.functionNamed(symbol));
+    return when([...this.#forwardTo(symbol), Op.localTee, result], [...local(result), Op.return]);
   }
 
   #isInteger(): number[] {

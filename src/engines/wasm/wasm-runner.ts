@@ -2,12 +2,12 @@ import { EvalError } from '../../rego/errors.js';
 import { EvaluationContext } from '../../rego/runtime/evaluation-context.js';
 import type { DataVersion } from '../../value/data-version.js';
 import { lookup } from '../../value/lookup.js';
-import type { Value } from '../../value/value.js';
 import type { Answer } from '../engine.js';
 import type { Policy, Recipe, Run, Task, WatchedBudget } from '../isolation/policy.js';
 import { changedMembers } from './changed-members.js';
 import type { CompiledWasm } from './compile.js';
 import { WasmInstance } from './instance.js';
+import { keyOfSegment } from './key-of-segment.js';
 
 interface Entrypoint {
   readonly id: number;
@@ -74,7 +74,7 @@ export class WasmRunner implements Policy {
     try {
       let result = instance.evaluate(entrypoint.id, input, context);
       for (let at = entrypoint.path.length; at < target.length && result !== undefined; at++) {
-        result = member(result, target[at]!);
+        result = lookup(result, keyOfSegment(target[at]!));
       }
       return { result, cacheable: context.cacheable };
     } finally {
@@ -97,8 +97,4 @@ export class WasmRunner implements Policy {
       ({ path, value }) => path.length > 0 && instance.write(path, value),
     );
   }
-}
-
-function member(collection: Value, segment: string): Value | undefined {
-  return lookup(collection, /^[+-]?\d{1,15}$/.test(segment) ? Number(segment) + 0 : segment);
 }

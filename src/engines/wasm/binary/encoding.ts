@@ -20,6 +20,7 @@ export const Op = {
   i32Eq: 0x46,
   i32LtU: 0x49,
   i32Sub: 0x6b,
+  i32Or: 0x72,
 } as const;
 
 export const I32 = 0x7f;
