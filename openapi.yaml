@@ -111,12 +111,22 @@ paths:
       summary: Whether the server is ready to decide
       x-action: public
       security: []
+      parameters: &healthParameters
+        - name: bundles
+          in: query
+          description: Also require that each downloaded bundle has been activated. `plugins` means the same.
+          schema: { type: boolean }
       responses: &healthResponses
         '200':
           description: It is.
           content:
             application/json:
               schema: { type: object, additionalProperties: false }
+        '500':
+          description: A bundle has not been activated yet.
+          content:
+            application/json:
+              schema: { type: object, required: [error], properties: { error: { type: string } } }
 
   /healthz:
     get:
@@ -124,6 +134,7 @@ paths:
       summary: The same, under the name that probes expect
       x-action: public
       security: []
+      parameters: *healthParameters
       responses: *healthResponses
 
 components:

@@ -1,10 +1,13 @@
-// Time until healthy and memory when idle, with the shipped policies, beside a bare Fastify. Needs taskset.
+// Time until healthy and memory when idle, with a small policy, beside a bare Fastify. Needs taskset.
 import { fileURLToPath } from 'node:url';
 import { median } from './support/load.js';
 import { parseOnly, postern, start } from './support/servers.js';
 
 const ROUNDS = 7;
-const contenders = [parseOnly, postern('Postern', [fileURLToPath(import.meta.resolve('../policies'))])];
+const contenders = [
+  parseOnly,
+  postern('Postern', [fileURLToPath(import.meta.resolve('../test/fixtures/wasm/authz'))]),
+];
 
 const runs = contenders.map(() => []);
 for (let round = 0; round < ROUNDS; round++) {

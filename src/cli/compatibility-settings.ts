@@ -1,4 +1,5 @@
-import { type Setting, SettingsError } from '../settings/setting.js';
+import { unsupported } from '../settings/section.js';
+import type { RawValue, Setting } from '../settings/setting.js';
 import { toggle } from '../settings/types.js';
 
 /** A switch of `opa run` that asks for what Postern does anyway. */
@@ -8,9 +9,7 @@ function accepted(name: string): Setting {
 
 /** A setting that stops start-up, unless it is `harmless`: ignoring it could leave a server unguarded. */
 function refused(name: string, feature: string, harmless?: string): Setting {
-  const read = (raw: unknown): void => {
-    if (raw !== harmless) throw new SettingsError(`Postern does not support ${feature}`);
-  };
+  const read = (raw: RawValue): undefined => (raw === harmless ? undefined : unsupported(feature).read(raw));
   const placeholder = harmless === 'false' ? undefined : 'value';
   return { name, type: { placeholder, read }, hidden: true, secret: true, help: 'is not supported' };
 }
@@ -39,8 +38,6 @@ const SETTINGS = [
   refused('h2c', 'HTTP/2', 'false'),
   refused('set', 'overrides of the config file'),
   refused('set-file', 'overrides of the config file'),
-  refusedSection('services', 'remote services'),
-  refusedSection('bundles', 'remote bundles'),
   refusedSection('decision-logs', 'decision logs'),
   refusedSection('status', 'status reports'),
   refusedSection('discovery', 'discovery'),

@@ -15,6 +15,8 @@ const BYTES_PER_ENTRY = 200;
 const BYTES_PER_VALUE = 32;
 /** No one answer may push out more than this share of the others. */
 const LARGEST_SHARE = 1 / 16;
+const MISSES_BEFORE_SAMPLING = 4096;
+const SAMPLE_EVERY = 17;
 
 /** Answers that may be given again for a while, bounded in number and in bytes. */
 export class DecisionCache {
@@ -22,6 +24,8 @@ export class DecisionCache {
   readonly #ttlMs: number;
   readonly #maxEntryBytes: number;
   readonly #now: () => number;
+  #missesInARow = 0;
+  #requestsWhileSampling = 0;
 
   constructor(settings: DecisionSettings, now: () => number = () => performance.now()) {
     // The library's own expiry sets a timer to spare reads of the clock, which costs more than they do.
@@ -31,9 +35,16 @@ export class DecisionCache {
     this.#now = now;
   }
 
+  /** While inputs never repeat, the cache only costs. It then takes a sample of the requests, until one hits. */
+  isWorthTrying(): boolean {
+    return this.#missesInARow < MISSES_BEFORE_SAMPLING || ++this.#requestsWhileSampling % SAMPLE_EVERY === 0;
+  }
+
   get(key: string): Answer | undefined {
     const entry = this.#entries.get(key);
-    return entry !== undefined && this.#now() < entry.expiresAt ? entry.answer : undefined;
+    const isFresh = entry !== undefined && this.#now() < entry.expiresAt;
+    this.#missesInARow = isFresh ? 0 : this.#missesInARow + 1;
+    return isFresh ? entry.answer : undefined;
   }
 
   /** `inputLength` counts too where the result can hold part of the input, since a part keeps the whole alive. */

@@ -47,8 +47,7 @@ export class Decider {
     if (snapshot !== this.#router.snapshot) this.#router = this.#routerFor(snapshot, this.#router);
     const route = this.#router.routeOf(question.path);
 
-    // A model is cheaper than a look-up.
-    const key = this.#cache && route.engine.kind !== 'model' ? cacheKey(route, question) : undefined;
+    const key = this.#usesCache(route) ? cacheKey(route, question) : undefined;
     const cached = key === undefined ? undefined : this.#cache?.get(key);
     if (cached) return new Decision(cached, snapshot, true);
 
@@ -61,6 +60,12 @@ export class Decider {
     } catch (error) {
       return this.#recover(error, route, question);
     }
+  }
+
+  /** A model is cheaper than a look-up, and a call upstream is far dearer. */
+  #usesCache({ engine: { kind } }: Route): boolean {
+    if (!this.#cache || kind === 'model') return false;
+    return kind === 'upstream' || this.#cache.isWorthTrying();
   }
 
   #accept(answer: Answer, route: Route, question: Question, key: string | undefined): Decision {

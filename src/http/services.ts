@@ -2,11 +2,13 @@ import type { Logger } from 'pino';
 import type { Guard } from '../auth/guard.js';
 import type { Decider } from '../decision/decider.js';
 import type { LimitSettings } from '../settings/limits.js';
+import type { LiveState } from '../state/open.js';
 import type { ApiSettings } from './settings.js';
 
 /** What the routes work with. Each plugin gets these as its options. */
 export interface Services {
   readonly decider: Decider;
+  readonly state: LiveState;
   readonly guard: Guard;
   readonly log: Logger;
   readonly settings: ApiSettings & LimitSettings;

@@ -1,8 +1,11 @@
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
 import t from 'tap';
 import { runSettings } from '#postern/cli/run-settings.js';
 import { runPostern, startServer } from '../support/server.js';
+import { latch } from '../support/stub-upstream.js';
 
 const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
 
@@ -65,6 +68,24 @@ t.test('requests are logged without their query, unless that is turned off', asy
     t.equal(entries.length, expected.length);
     t.match(entries, expected);
   }
+});
+
+t.test('a server is healthy, but not ready, until its bundle arrives', async (t) => {
+  const { opened, open } = latch();
+  const bundles = createServer((_request, response) => {
+    void opened.then(() =>
+      response.end(readFileSync(new URL('../fixtures/wasm/authz.tar.gz', import.meta.url))),
+    );
+  });
+  await once(bundles.listen(0, '127.0.0.1'), 'listening');
+  t.teardown(() => bundles.close().closeAllConnections());
+  const server = await startServer(t, [`http://127.0.0.1:${bundles.address().port}/authz.tar.gz`]);
+  t.equal((await server.request('/health')).status, 200);
+  t.match(await server.request('/health?bundles'), { status: 500, json: { error: /not activated/ } });
+  open();
+  await server.waitForLog(/activated/i);
+  t.equal((await server.request('/health?bundles')).status, 200);
+  t.equal(Object.keys((await server.request('/v1/data/users?provenance')).json.provenance.bundles).length, 1);
 });
 
 t.test('log formats', async (t) => {

@@ -37,6 +37,21 @@ t.test('it is bounded in entries and in bytes', async (t) => {
   t.equal(kept(megabyte, 'part of a large input', 1e6), 0);
 });
 
+t.test('it stands aside while inputs never repeat, and returns when they do', async (t) => {
+  const cache = cacheWith({});
+  const outcomeOf = (key) => {
+    if (!cache.isWorthTrying()) return 'skipped';
+    if (cache.get(key)) return 'hit';
+    cache.set(key, answer(true), 0);
+    return 'missed';
+  };
+  const outcomes = keys(10_000).map(outcomeOf);
+  t.notOk(outcomes.slice(0, 4000).includes('skipped'));
+  t.ok(outcomes.slice(-1000).filter((outcome) => outcome === 'skipped').length > 900);
+  const repeats = keys(100).map(() => outcomeOf('same'));
+  t.same(new Set(repeats.slice(40)), new Set(['hit']));
+});
+
 t.test('long texts have short keys of their own', async (t) => {
   const long = 'x'.repeat(20_000);
   const texts = [
@@ -97,7 +112,7 @@ t.test("an upstream server's answers are cached unless the TTL is 0", async (t) 
   ]) {
     const { url, calls } = await stubUpstream(t, () => ({ result: true }));
     const server = await startServer(t, [`--upstream=up=${url}`, `--cache-ttl=${ttl}`]);
-    for (const _ of keys(3)) t.same(await server.decide('up/allow', 1), { result: true });
+    for (let turn = 0; turn < 3; turn++) t.same(await server.decide('up/allow', 1), { result: true });
     t.equal(calls.length, expected);
   }
 });

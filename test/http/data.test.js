@@ -1,11 +1,8 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import t from 'tap';
+import { startOpa } from '../support/opa-server.js';
 import { needs, opa } from '../support/oracle.js';
-import { send, shortTempFolder, startServer } from '../support/server.js';
+import { send, startServer } from '../support/server.js';
 import { CASES, FILES } from './data-cases.js';
 
 async function checkCases(t, base) {
@@ -22,12 +19,9 @@ async function checkCases(t, base) {
 t.test('the Data API', async (t) => checkCases(t, (await startServer(t, [t.testdir(FILES)])).url));
 
 t.test('OPA gives the same replies', needs({ opa }), async (t) => {
-  const base = `unix://${join(shortTempFolder(t), 'opa')}`;
-  const flags = ['--server', '--skip-version-check', `--addr=${base}`];
-  const child = spawn(opa, ['run', ...flags, t.testdir(FILES)], { stdio: 'ignore' });
-  t.teardown(() => child.kill('SIGKILL') && once(child, 'exit'));
-  while (child.exitCode === null && !(await send(base, '/health').catch(() => false))) await sleep(20);
-  await checkCases(t, base);
+  const oracle = await startOpa([t.testdir(FILES)]);
+  t.teardown(oracle.stop);
+  await checkCases(t, oracle.url);
 });
 
 t.test('limits, and where Postern differs from OPA', async (t) => {

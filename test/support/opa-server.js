@@ -28,6 +28,7 @@ export async function startOpa(args = []) {
     await sleep(50);
   }
   return {
+    url: `unix://${socketPath}`,
     send,
     async stop() {
       agent.destroy();

@@ -1,14 +1,20 @@
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { sendJson } from '../reply.js';
+import type { Services } from '../services.js';
+import { isOn, splitTarget } from '../target.js';
 
-/** Nothing listens until every policy is loaded, so a server that answers is ready. */
-export async function healthRoutes(app: FastifyInstance): Promise<void> {
-  for (const url of ['/health', '/healthz']) {
-    app.route({
-      method: ['GET', 'HEAD'],
-      url,
-      config: { action: 'public' },
-      handler: (_request, reply) => sendJson(reply.preventCache(), {}),
-    });
+const READINESS_PARAMETERS = ['bundles', 'bundle', 'plugins'];
+
+/** Nothing listens until the files are loaded, so only downloaded bundles can keep a server from being ready. */
+export async function healthRoutes(app: FastifyInstance, { state }: Services): Promise<void> {
+  function handler(request: FastifyRequest, reply: FastifyReply): void {
+    const parameters = new URLSearchParams(splitTarget(request.url).query);
+    const asksReadiness = READINESS_PARAMETERS.some((name) => isOn(parameters, name));
+    reply.preventCache();
+    if (!asksReadiness || state.remoteBundles.isReady) sendJson(reply, {});
+    else sendJson(reply.code(500), { error: 'one or more bundles are not activated' });
   }
+
+  for (const url of ['/health', '/healthz'])
+    app.route({ method: ['GET', 'HEAD'], url, config: { action: 'public' }, handler });
 }

@@ -1,0 +1,36 @@
+import type { Logger } from 'pino';
+import { Decider } from '../decision/decider.js';
+import { Sandbox } from '../engines/isolation/sandbox.js';
+import { openModels } from '../state/models.js';
+import { type LiveState, openState } from '../state/open.js';
+import { secretsOf } from '../state/remote/service-config.js';
+import type { Parts } from './parts.js';
+import type { RunSettings } from './run-settings.js';
+
+type Log = Pick<Logger, 'info' | 'warn' | 'error'>;
+
+/** Loads the policies and all else that deciding takes. What needs closing goes into `parts`. */
+export async function openDecider(
+  paths: readonly string[],
+  settings: RunSettings,
+  log: Log,
+  parts: Parts,
+): Promise<{ decider: Decider; state: LiveState }> {
+  const excludedFiles = [settings.tokensFile, settings.configFile].filter((file) => file !== undefined);
+  const sandbox = parts.add(createSandbox(settings, log));
+  const state = parts.add(await openState({ paths, excludedFiles, settings, sandbox, log }));
+  const models = parts.add(await openModels(settings, log));
+  return { state, decider: new Decider({ state, modelsOf: models.of, settings, log }) };
+}
+
+function createSandbox(settings: RunSettings, log: Log): Sandbox {
+  const { timeoutMs, memoryBytes, workers, queueLength, upstreams, services } = settings;
+  return new Sandbox({
+    limits: { timeoutMs, memoryBytes, workers, queueLength },
+    print: (line, location) => log.info({ line: location && `${location.file}:${location.row}` }, '%s', line),
+    secrets: [
+      ...upstreams.flatMap(({ url }) => url.password || []),
+      ...[...services.values()].flatMap(secretsOf),
+    ],
+  });
+}
