@@ -41,3 +41,19 @@ function rewordUnknownFlag(message: string, command: Command): string {
   if (known.includes(flag)) return `error: option '${flag}' takes only =true or =false\n`;
   return `error: unknown option '${flag}'${didYouMean(flag, known, '--')}\n`;
 }
+
+/** Writes `-a=value` as `--addr=value`. OPA takes both, but commander would keep the `=` of the first. */
+export function expandShortFlags(words: readonly string[], program: Command): string[] {
+  const expanded: string[] = [];
+  let command = program;
+  const rest = [...words];
+  for (let word; (word = rest.shift()) !== undefined;) {
+    if (word === '--') return [...expanded, word, ...rest];
+    const [flag] = word.split('=', 1);
+    const option = command.options.find(({ short, long }) => flag === short || flag === long);
+    expanded.push(option?.long && word !== flag ? word.replace(flag!, option.long) : word);
+    if (option?.required && word === flag) expanded.push(...rest.splice(0, 1));
+    command = command.commands.find((child) => [child.name(), ...child.aliases()].includes(word!)) ?? command;
+  }
+  return expanded;
+}

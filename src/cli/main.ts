@@ -2,6 +2,7 @@
 import { Command } from 'commander';
 import { PosternError } from '../value/errors.js';
 import { VERSION } from '../value/version.js';
+import { expandShortFlags } from './flags.js';
 
 interface CommandEntry {
   /** The name, then any aliases. */
@@ -46,7 +47,7 @@ for (const { names, summary, load } of COMMANDS) {
 }
 
 try {
-  await program.parseAsync();
+  await program.parseAsync(expandShortFlags(words, program), { from: 'user' });
 } catch (error) {
   if (!(error instanceof PosternError)) throw error;
   program.error(`error: ${error.message}`);

@@ -31,7 +31,15 @@ t.test('a mistake stops start-up with a line that names it', async (t) => {
 
 t.test("OPA's usual flags, a variable and a config file together", async (t) => {
   const folder = t.testdir({ 'c.yaml': 'default_decision: /zddc/access/code\nmax_depth: 50\n' });
-  const flags = ['-s', '--server=true', '--disable-telemetry', '--authentication=off', '--authorization=off'];
+  const flags = [
+    '-s',
+    '-s=true',
+    '-l=debug',
+    '--server=true',
+    '--disable-telemetry',
+    '--authentication=off',
+    '--authorization=off',
+  ];
   const server = await startServer(
     t,
     [...flags, '--store', 'memory', '--cache-ttl', '-1s', '-c', join(folder, 'c.yaml')],
