@@ -97,7 +97,7 @@ function orderClosure(
   if (closure.sealed) {
     for (const variable of [...closure.steps.flatMap(stepVariables), ...yielded]) {
       if (!variable.label || bound.has(variable.name)) continue;
-      if ('value' in closure) unsafe.add(variable, variable.location, 'undeclared');
+      if ('value' in closure) unsafe.add(variable, yieldedTerms(closure)[0]!.location, 'undeclared');
       else unsafe.add(variable, step.location);
     }
   }
