@@ -87,7 +87,9 @@ t.test('a server is healthy, but not ready, until its bundle arrives', async (t)
   });
   await once(bundles.listen(0, '127.0.0.1'), 'listening');
   t.teardown(() => bundles.close().closeAllConnections());
-  const server = await startServer(t, [`http://127.0.0.1:${bundles.address().port}/authz.tar.gz`]);
+  const server = await startServer(t, [`http://127.0.0.1:${bundles.address().port}/authz.tar.gz`], {
+    cwd: t.testdir(),
+  });
   t.equal((await server.request('/health')).status, 200);
   t.match(await server.request('/health?bundles'), { status: 500, json: { error: /not activated/ } });
   open();
