@@ -11,19 +11,17 @@ const ROUNDS = 2000;
 const caller = { mayDelegate: false };
 
 const WRITES = {
-  put: (holder, round) => putData(holder, ['users', `new${round}`], { role: 'reader' }),
+  put: (holder, round) => putData(holder, ['users', `new${round}`], '{"role": "reader"}'),
   delete: (holder, round) => deleteData(holder, ['users', `new${round}`]),
-  append: (holder, round) => patchData(holder, ['list'], [{ op: 'add', path: '-', value: round }]),
+  append: (holder, round) => patchData(holder, ['list'], `[{"op": "add", "path": "-", "value": ${round}}]`),
 };
 
 async function measure(size) {
   const settings = mergeSettings(stateSettings, { flags: new Map([['store', ['memory']]]) });
   const { holder } = await openState({ paths: [], settings, sandbox: new Sandbox(), log: console });
   const list = Array.from({ length: size }, (_, at) => `user${at}`);
-  await putData(holder, [], {
-    list,
-    users: Object.fromEntries(list.map((name) => [name, { role: 'reader' }])),
-  });
+  const users = Object.fromEntries(list.map((name) => [name, { role: 'reader' }]));
+  await putData(holder, [], JSON.stringify({ list, users }));
   const times = { put: [], delete: [], append: [] };
   for (let round = 0; round < ROUNDS; round++) {
     for (const [name, write] of Object.entries(WRITES)) {

@@ -58,6 +58,11 @@ export class State {
     const state = new State(options);
     const { revision, changes } = await options.store.changesSince(0);
     const stored = state.#record(new StoredState(), revision, changes);
+    // Said first, since these can be why the files do not load, and OPA would have forgotten them.
+    if (changes.some((change) => isData(change) || change.namespace === POLICY_NAMESPACE))
+      options.log.warn(
+        'applying earlier writes to policies or data from the store; --store memory starts without them',
+      );
     state.#swap(combine({ files, remoteBundles: [], stored }, state.#overlay, options));
     options.store.onChange(() => state.#queueCatchUp());
     return state;

@@ -46,9 +46,10 @@ export class FileWatcher {
   }
 
   async #watch(): Promise<void> {
+    const { folders, names } = this.#latest;
+    if (folders.size === 0) return;
     const { watch } = await import('chokidar');
     await this.#watcher?.close();
-    const { folders, names } = this.#latest;
     this.#watcher = watch([...folders], {
       depth: 0,
       ignoreInitial: true,

@@ -68,7 +68,7 @@ export class DataDraft {
 /** Hands over a value that its maker will not use again, which spares its large parts their first copy. */
 export function giveAway(value: Value): void {
   if (!Array.isArray(value) && !isPlainObject(value)) return;
-  const items = Array.isArray(value) ? value : Object.values(value);
+  const items = Array.isArray(value) ? value : Object.keys(value).map((key) => value[key]!);
   if (items.length >= LARGE) isExclusive.set(value, !isExclusive.has(value));
   for (const item of items) if (typeof item === 'object') giveAway(item);
 }

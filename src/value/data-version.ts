@@ -12,7 +12,7 @@ export type TextEdit =
 export interface DataEditor {
   /** The document with the edits so far. */
   root(): PlainObject;
-  /** Takes over the edit's value: do not use it again. */
+  /** Takes over the edit's value: do not use it again. Given both a value and its text, it derives neither. */
   apply(edit: Edit | TextEdit): TextEdit;
 }
 

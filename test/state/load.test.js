@@ -57,6 +57,12 @@ t.test('where we take more care than OPA', (t) => {
   return check(t, [
     ['a ConfigMap', configMap, 'd', { a: 1, p: { x: 1 } }],
     ['a ConfigMap as a bundle', configMap, '--bundle d', { a: 1, p: { x: 1 } }],
+    [
+      'a stray policy.wasm beside source',
+      { 'd/policy.wasm': '', 'd/p.rego': 'package p\nx := 1' },
+      'd',
+      { p: { x: 1 } },
+    ],
     ['a loop of links', { 'd/s/up': '-> ..' }, 'd', /d\/s\/up: symbolic links form a loop/],
     [
       "editors' litter",

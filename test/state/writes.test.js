@@ -6,7 +6,7 @@ import { loadServerFiles } from '#postern/state/load/server-files.js';
 import { loadSources } from '#postern/state/load/sources.js';
 import { State } from '#postern/state/state.js';
 import { MemoryStore } from '#postern/state/store/memory-store.js';
-import { deleteData, patchData, putData } from '#postern/state/writes/data-writes.js';
+import * as dataWrites from '#postern/state/writes/data-writes.js';
 import { deletePolicy, putPolicy } from '#postern/state/writes/policy-writes.js';
 import { printJson } from '#postern/value/print-json.js';
 import { withOpaServer } from './with-opa.js';
@@ -23,16 +23,20 @@ import {
 } from '../support/state.js';
 import { FILES, FINAL_DATA, WRITE_CASES } from './write-cases.js';
 
+const { deleteData } = dataWrites;
+const putData = (holder, path, value) => dataWrites.putData(holder, path, JSON.stringify(value));
+const patchData = (holder, path, patch) => dataWrites.patchData(holder, path, JSON.stringify(patch));
+
 const home = process.cwd();
 t.afterEach(() => process.chdir(home));
 
 function write(holder, [method, url, body]) {
   const [api, ...path] = url.split('/');
-  const value = body === undefined ? undefined : JSON.parse(JSON.stringify(body));
+  const value = api === 'data' ? JSON.stringify(body) : body;
   const calls = {
-    'PUT data': () => putData(holder, path, value),
-    'PUT-IF-ABSENT data': () => putData(holder, path, value, { onlyIfAbsent: true }),
-    'PATCH data': () => patchData(holder, path, value),
+    'PUT data': () => dataWrites.putData(holder, path, value),
+    'PUT-IF-ABSENT data': () => dataWrites.putData(holder, path, value, { onlyIfAbsent: true }),
+    'PATCH data': () => dataWrites.patchData(holder, path, value),
     'DELETE data': () => deleteData(holder, path),
     'PUT policies': () => putPolicy(holder, path.join('/'), value),
     'DELETE policies': () => deletePolicy(holder, path.join('/')),
@@ -240,9 +244,43 @@ t.test('WASM modules see writes, and an older snapshot does not', async (t) => {
   }
 });
 
+t.test('policies that scan a large object see each revision, in line and on a worker', async (t) => {
+  const policy = `package scan
+    admins contains name if data.users[name] == "admin"
+    seen := [count(data.users), admins, "u1" in object.keys(data.users), data.list[count(data.list) - 1]]
+    slowly := seen if count([1 | some a in input; some b in input; a == b]) > 0`;
+  const state = await openTestState(t, [folderWith({ 'scan.rego': policy })]);
+  const list = Array.from({ length: 1500 }, (_, at) => at);
+  const users = Object.fromEntries(list.map((at) => [`u${at}`, 'reader']));
+  const revisions = [
+    [await putData(state.holder, [], { users, list }), '[1500,[],true,1499]'],
+    [await putData(state.holder, ['users', 'ada'], 'admin'), '[1501,["ada"],true,1499]'],
+    [await deleteData(state.holder, ['users', 'u1']), '[1500,["ada"],false,1499]'],
+    [await patchData(state.holder, ['list'], [{ op: 'add', path: '-', value: 0 }]), '[1500,["ada"],false,0]'],
+  ];
+  for (const path of ['scan/seen', 'scan/slowly']) {
+    for (const [snapshot, expected] of [...revisions, ...revisions.toReversed()])
+      t.equal(printJson(await ask(snapshot, path, list)), expected);
+  }
+});
+
+t.test('a body keeps the text of its numbers, and must be one JSON value', async (t) => {
+  const store = new MemoryStore();
+  const holder = await replica(store);
+  await dataWrites.putData(holder, ['n'], '[\n  7.0, 36893488147419103233\n]\n');
+  await dataWrites.patchData(holder, ['n'], '[{"op": "add", "path": "-", "value": 1e3}]');
+  t.equal(printJson((await replica(store)).current.data.root), '{"n":[7.0,36893488147419103233,1e3]}');
+  for (const body of ['', '{', '1 2'])
+    await t.rejects(dataWrites.putData(holder, ['n'], body), {
+      code: 'invalid_parameter',
+      message: /invalid JSON/,
+    });
+});
+
 t.test('limits hold for writes', async (t) => {
   const { holder } = await openTestState(t, [], { 'max-depth': 3, 'max-module-size': 10 });
   await putData(holder, ['a', 'b'], { c: 1 });
   await t.rejects(putData(holder, ['a', 'b', 'c'], {}), /--max-depth/);
+  await t.rejects(patchData(holder, ['a', 'b'], [{ op: 'add', path: 'c', value: [] }]), /--max-depth/);
   await t.rejects(putPolicy(holder, 'a', 'package abc'), /--max-module-size/);
 });

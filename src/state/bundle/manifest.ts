@@ -1,10 +1,11 @@
 import type picomatch from 'picomatch';
 import type { RegoVersion } from '../../rego/syntax/ast.js';
+import { compare } from '../../value/compare.js';
 import { lazyPackage } from '../../value/lazy.js';
 import { ownValue } from '../../value/object.js';
 import { isPlainObject, type PlainObject, type Value } from '../../value/value.js';
 import { FileFault } from '../load/problems.js';
-import { describeRoots, overlap, startsWith } from './roots.js';
+import { describeRoots, startsWith } from './roots.js';
 
 const loadPicomatch = lazyPackage<typeof picomatch>('picomatch');
 
@@ -80,10 +81,11 @@ function splitPath(path: string): string[] {
 }
 
 function checkRoots(roots: Manifest['roots'], wasm: Manifest['wasm']): void {
-  for (const [at, root] of roots.entries()) {
-    const other = roots.find((candidate, index) => index > at && overlap(root, candidate));
-    if (other) throw new FileFault(`the manifest's roots overlap: ${describeRoots([root, other])}`);
-  }
+  // In this order, whatever lies beneath a root comes right after it.
+  const sorted = roots.toSorted((a, b) => compare([...a], [...b]));
+  const at = sorted.findIndex((root, index) => index > 0 && startsWith(root, sorted[index - 1]!));
+  if (at > 0)
+    throw new FileFault(`the manifest's roots overlap: ${describeRoots(sorted.slice(at - 1, at + 1))}`);
   const stray = wasm.find(({ entrypoint }) => !roots.some((root) => startsWith(entrypoint, root)));
   if (stray) {
     const entrypoint = stray.entrypoint.join('/');

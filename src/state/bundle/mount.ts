@@ -21,15 +21,17 @@ export function checkOverlaps(bundles: readonly Bundle[], problems: Problems): v
 /** `data` with each bundle's roots replaced by that bundle's data, and the manifests under `system.bundles`. */
 export function mountBundles(data: PlainObject, bundles: readonly Bundle[]): PlainObject {
   let root = data;
+  const copies = new Set<PlainObject>();
+  const mount = (path: readonly string[], value: Value | undefined): void => {
+    root = withValueAt(root, path, value, copies) as PlainObject;
+  };
   const manifests: PlainObject = {};
   for (const bundle of bundles) {
-    for (const path of bundle.manifest.roots)
-      root = withValueAt(root, path, lookupPath(bundle.data, path)) as PlainObject;
+    for (const path of bundle.manifest.roots) mount(path, lookupPath(bundle.data, path));
     if (!bundle.manifest.isRootless) setOwn(manifests, bundle.name, describeBundle(bundle));
   }
-  return Object.keys(manifests).length > 0
-    ? (withValueAt(root, MANIFESTS_PATH, manifests) as PlainObject)
-    : root;
+  if (Object.keys(manifests).length > 0) mount(MANIFESTS_PATH, manifests);
+  return root;
 }
 
 export function describeBundle({ etag, manifest }: Bundle): PlainObject {
@@ -43,17 +45,20 @@ export function hiddenByBundle(data: PlainObject, bundle: Bundle): (readonly str
   );
 }
 
+/** Changes only `copies`, which are the objects that it has made itself. */
 function withValueAt(
   node: Value | undefined,
   path: readonly string[],
   value: Value | undefined,
+  copies: Set<PlainObject>,
 ): Value | undefined {
   const [key, ...rest] = path;
   if (key === undefined) return value;
   const object = isPlainObject(node) ? node : {};
-  const child = withValueAt(ownValue(object, key), rest, value);
+  const child = withValueAt(ownValue(object, key), rest, value, copies);
   if (child === ownValue(object, key)) return node;
-  const copy = { ...object };
+  const copy = copies.has(object) ? object : { ...object };
+  copies.add(copy);
   if (child === undefined) delete copy[key];
   else setOwn(copy, key, child);
   return copy;

@@ -1,5 +1,5 @@
-import { existsSync, realpathSync, statSync } from 'node:fs';
-import { join, resolve, sep } from 'node:path';
+import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { resolve, sep } from 'node:path';
 import type { SourceFile } from '../../rego/syntax/ast.js';
 import type { PlainObject } from '../../value/value.js';
 import type { Bundle } from '../bundle/bundle.js';
@@ -83,15 +83,14 @@ class FileLoader {
   }
 
   async loadPath({ path, mount }: LoadPath): Promise<void> {
-    const isFolder = this.#problems.attempt(path, () => statSync(path).isDirectory());
-    if (isFolder === undefined) return;
-    if (!isFolder) {
+    const names = this.#problems.attempt(path, () => statSync(path).isDirectory() && readdirSync(path));
+    if (names === undefined) return;
+    if (!names) {
       const kind = kindOf(path);
       if (kind === 'archive' || kind === 'wasm') return this.loadBundle({ path, mount });
       return this.#loadFile(path, kind, mount);
     }
-    // OPA strips the compiled rules from the source beside a `policy.wasm`, so that source alone would mislead.
-    if (existsSync(join(path, 'policy.wasm'))) return this.loadBundle({ path, mount });
+    if (isWasmBundle(names)) return this.loadBundle({ path, mount });
 
     for (const file of walkFolder(path, this.#settings.ignore, this.#problems).files) {
       const fileKind = kindOf(file.name);
@@ -153,6 +152,14 @@ class FileLoader {
       }
     });
   }
+}
+
+/** `opa build` strips the compiled rules from the source that it ships, so that source alone would mislead. */
+function isWasmBundle(names: readonly string[]): boolean {
+  return (
+    names.includes('policy.wasm') &&
+    (names.includes('.manifest') || !names.some((name) => kindOf(name) === 'rego'))
+  );
 }
 
 /** For a file that is named on the command line and has no extension that we know. */

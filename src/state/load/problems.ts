@@ -33,7 +33,9 @@ export class Problems {
   add(file: string, message: string, row?: number, col: number = 1): void {
     const code = 'load_error';
     this.list.push(
-      row ? { code, message, location: { file, row, col } } : { code, message: `${file}: ${message}` },
+      row
+        ? { code, message, location: { file, row, col } }
+        : { code, message: file ? `${file}: ${message}` : message },
     );
   }
 

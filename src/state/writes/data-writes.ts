@@ -1,6 +1,7 @@
 import { WasmLoadError } from '../../engines/wasm/wasm-engine.js';
 import { CompileError } from '../../rego/errors.js';
 import type { DataEditor, TextEdit } from '../../value/data-version.js';
+import { JsonError, parseJson } from '../../value/parse-json.js';
 import { isPlainObject, type Value } from '../../value/value.js';
 import type { Bundle } from '../bundle/bundle.js';
 import { MANIFESTS_PATH } from '../bundle/mount.js';
@@ -12,36 +13,46 @@ import { overlayChanges } from './overlay-changes.js';
 import { readPatch } from './patch.js';
 import { WriteError } from './write-error.js';
 
-// Paths are decoded segments. Each function takes over the values that it is given, resolves once the write is
-// durable and in force, and rejects with a `WriteError` or a `StoreError`.
+// Paths are decoded segments. Each function resolves once its write is durable and in force, and rejects with a
+// `WriteError` or a `StoreError`. Bodies come as JSON text, which a PUT stores as it is.
 
 /** With `onlyIfAbsent`, as for `If-None-Match: *`, resolves to `undefined` if there is a document already. */
 export async function putData(
   state: State,
   path: readonly string[],
-  value: Value,
+  json: string,
   { onlyIfAbsent = false }: { onlyIfAbsent?: boolean } = {},
 ): Promise<Snapshot | undefined> {
+  const { maxDepth } = state.settings;
+  if (path.length > maxDepth) throw tooDeep(maxDepth);
+  const value = parseBody(json, maxDepth, path.length);
   let isSkipped = false;
-  const snapshot = await writeData(state, [{ path, value }], ({ root, apply }) => {
+  const snapshot = await writeData(state, [path], ({ root, apply }) => {
     isSkipped = onlyIfAbsent && follow(root(), path).found.length === path.length;
     if (isSkipped) return [];
-    const edits = editsForPut(root(), path, value).map(apply);
+    const edits = editsForPut(root(), path, value).map((edit) =>
+      apply(edit.op !== 'remove' && edit.path.length === path.length ? { ...edit, json } : edit),
+    );
     return isWithinArray(edits[0]!) ? edits : edits.slice(-1);
   });
   return isSkipped ? undefined : snapshot;
 }
 
-/** `patch` is the parsed body: a JSON Patch with paths relative to `path`. */
-export async function patchData(state: State, path: readonly string[], patch: Value): Promise<Snapshot> {
-  const operations = readPatch(path, patch);
-  return writeData(state, operations, ({ root, apply }) =>
-    operations.map((operation) => apply(editForPatch(root(), operation))),
+/** `json` is a JSON Patch with paths relative to `path`. */
+export async function patchData(state: State, path: readonly string[], json: string): Promise<Snapshot> {
+  const { maxDepth } = state.settings;
+  const operations = readPatch(path, parseBody(json, maxDepth, 0));
+  if (operations.some((operation) => nestsDeeperThan(operation.value, maxDepth - operation.path.length)))
+    throw tooDeep(maxDepth);
+  return writeData(
+    state,
+    operations.map((operation) => operation.path),
+    ({ root, apply }) => operations.map((operation) => apply(editForPatch(root(), operation))),
   );
 }
 
 export function deleteData(state: State, path: readonly string[]): Promise<Snapshot> {
-  return writeData(state, [{ path, value: null }], ({ root, apply }) => [apply(editForDelete(root(), path))]);
+  return writeData(state, [path], ({ root, apply }) => [apply(editForDelete(root(), path))]);
 }
 
 export function refuseIfOwned(path: readonly string[], bundles: readonly Bundle[]): void {
@@ -57,15 +68,12 @@ export function refuseIfOwned(path: readonly string[], bundles: readonly Bundle[
 /** `edit` returns the edits that are to be stored. */
 async function writeData(
   state: State,
-  targets: readonly { path: readonly string[]; value: Value }[],
+  paths: readonly (readonly string[])[],
   edit: (editor: DataEditor) => TextEdit[],
 ): Promise<Snapshot> {
-  const { maxDepth } = state.settings;
-  if (targets.some(({ path, value }) => nestsDeeperThan(value, maxDepth - path.length)))
-    throw new WriteError('invalid_parameter', `data would nest deeper than ${maxDepth} levels (--max-depth)`);
   try {
     return await state.commit(({ snapshot, files }, overlay) => {
-      for (const { path } of targets) {
+      for (const path of paths) {
         refuseIfOwned(path, snapshot.bundles);
         if (overlap(path, MANIFESTS_PATH) && snapshot.bundles.some(({ manifest }) => !manifest.isRootless))
           throw new WriteError('invalid_parameter', `path ${path.join('/')} holds the manifests of bundles`);
@@ -84,7 +92,21 @@ function isWithinArray({ path }: TextEdit): boolean {
   return path.some((segment) => typeof segment === 'number');
 }
 
-/** Writes beneath one another could otherwise pile up a depth that no single body may have. */
+/** The path counts, or writes beneath one another could pile up a depth that no single body may have. */
+function parseBody(json: string, maxDepth: number, pathDepth: number): Value {
+  try {
+    return parseJson(json, maxDepth - pathDepth);
+  } catch (error) {
+    if (!(error instanceof JsonError)) throw error;
+    if (error.code === 'json_too_deep') throw tooDeep(maxDepth);
+    throw new WriteError('invalid_parameter', `invalid JSON: ${error.message}`);
+  }
+}
+
+function tooDeep(maxDepth: number): WriteError {
+  return new WriteError('invalid_parameter', `data would nest deeper than ${maxDepth} levels (--max-depth)`);
+}
+
 function nestsDeeperThan(value: Value, levels: number): boolean {
   if (!Array.isArray(value) && !isPlainObject(value)) return levels < 0;
   return levels < 1 || Object.values(value).some((item) => nestsDeeperThan(item, levels - 1));
