@@ -6,7 +6,7 @@ import { openState } from '../state/open.js';
 import type { Snapshot } from '../state/snapshot.js';
 import { storeLocation } from '../state/store/location.js';
 import type { Value } from '../value/value.js';
-import { type RunSettings, runSettings } from './run-settings.js';
+import { networkOptions, type RunSettings, runSettings } from './run-settings.js';
 
 export interface LocalDecider {
   readonly snapshot: Snapshot;
@@ -30,7 +30,10 @@ export async function withLocalDecider<Result>(
     cacheTtlMs: 0,
   };
   const { timeoutMs, memoryBytes, workers, queueLength } = settings;
-  const sandbox = new Sandbox({ limits: { timeoutMs, memoryBytes, workers, queueLength } });
+  const sandbox = new Sandbox({
+    limits: { timeoutMs, memoryBytes, workers, queueLength },
+    network: networkOptions(settings),
+  });
   const opened: { close(): unknown }[] = [sandbox];
   try {
     const state = await openState({ paths, settings, sandbox, log: SILENT });

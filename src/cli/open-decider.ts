@@ -5,7 +5,7 @@ import { openModels } from '../state/models.js';
 import { type LiveState, openState } from '../state/open.js';
 import { secretsOf } from '../state/remote/service-config.js';
 import type { Parts } from './parts.js';
-import type { RunSettings } from './run-settings.js';
+import { networkOptions, type RunSettings } from './run-settings.js';
 
 type Log = Pick<Logger, 'info' | 'warn' | 'error'>;
 
@@ -27,6 +27,7 @@ function createSandbox(settings: RunSettings, log: Log): Sandbox {
   const { timeoutMs, memoryBytes, workers, queueLength, upstreams, services } = settings;
   return new Sandbox({
     limits: { timeoutMs, memoryBytes, workers, queueLength },
+    network: networkOptions(settings),
     print: (line, location) => log.info({ line: location && `${location.file}:${location.row}` }, '%s', line),
     secrets: [
       ...upstreams.flatMap(({ url }) => url.password || []),

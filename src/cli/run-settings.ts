@@ -1,5 +1,6 @@
 import { authSettings } from '../auth/settings.js';
 import { decisionSettings } from '../decision/settings.js';
+import { type NetworkOptions, networkSettings } from '../engines/network/settings.js';
 import { evalSettings } from '../engines/settings.js';
 import { apiSettings, listenSettings } from '../http/settings.js';
 import { modelSettings } from '../models/settings.js';
@@ -19,6 +20,7 @@ export const runSettings = combineSettings(
   stateSettings,
   decisionSettings,
   evalSettings,
+  networkSettings,
   modelSettings,
   apiSettings,
   logSettings,
@@ -27,3 +29,8 @@ export const runSettings = combineSettings(
 );
 
 export type RunSettings = SettingsOf<typeof runSettings>;
+
+export function networkOptions(settings: RunSettings): NetworkOptions {
+  const { allowNet, httpSendMaxReply, httpSendCacheSize, tlsKeyFile } = settings;
+  return { allowNet, httpSendMaxReply, httpSendCacheSize, ownKeyFiles: tlsKeyFile ? [tlsKeyFile] : [] };
+}

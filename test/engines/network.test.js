@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
@@ -18,16 +18,18 @@ import { mergeSettings } from '#postern/settings/merge.js';
 import { builtinContext } from '../support/builtin-oracle.js';
 import { resolver } from '../support/loopback-resolver.js';
 import { needs, opa } from '../support/oracle.js';
+import { startServer } from '../support/server.js';
 import * as x from '../support/x509.js';
 
 const hits = new Map();
+const arrivals = new EventEmitter();
 
 /** The query says what to answer. Without a `body` in it, the reply describes the request. */
 async function answer(request, response) {
   const url = new URL(request.url, 'http://localhost');
   const { status = 200, body, ...headers } = Object.fromEntries(url.searchParams);
   const count = hits.set(url.pathname, (hits.get(url.pathname) ?? 0) + 1).get(url.pathname);
-  if (url.pathname === '/hang') return;
+  if (arrivals.emit(url.pathname, response) || url.pathname === '/hang') return;
   if (url.pathname.startsWith('/flaky') && count < 3) return void request.socket.destroy();
   const { 'user-agent': _agent, connection: _connection, ...given } = request.headers;
   const client = request.socket.getPeerCertificate?.().subject?.CN;
@@ -228,6 +230,23 @@ t.test('caching', async (t) => {
   for (const options of [{ context }, { context }, {}])
     await send({ url: at('/once'), ...forced }, tiny, options);
   t.equal(hits.get('/once'), 2, 'one request for each evaluation when the reply does not fit');
+});
+
+t.test('a server answers others while a policy waits', async (t) => {
+  const policy = join(folder, 'fetch.rego');
+  writeFileSync(
+    policy,
+    'package fetch\nreply := http.send({"method": "get", "url": input, "timeout": 0, "raise_error": false})',
+  );
+  const server = await startServer(t, [policy, '--allow-net=127.0.0.1', '--eval-timeout=1m']);
+  const waiting = server.decide('fetch/reply', at('/held'));
+  const [held] = await once(arrivals, '/held');
+  t.has(await server.decide('fetch/reply', at('/', { body: '1' })), { result: { body: 1 } });
+  t.has(await server.decide('fetch/reply', socketUrl), {
+    result: { error: { code: 'eval_http_send_internal_error' } },
+  });
+  held.end('late');
+  t.has(await waiting, { result: { raw_body: 'late' } });
 });
 
 t.test('the same as OPA', needs({ opa }), async (t) => {

@@ -1,11 +1,16 @@
 import { randomBytes } from 'node:crypto';
 import type { Position } from '../../rego/errors.js';
 import type { Host } from '../../rego/runtime/context.js';
+import type { Network } from '../../rego/runtime/network.js';
+import { mergeSettings } from '../../settings/merge.js';
 import type { PlainObject } from '../../value/value.js';
+import { createNetwork } from '../network/network.js';
+import { type NetworkOptions, networkSettings } from '../network/settings.js';
 
 /** Plain data, since each worker builds a host of its own from it. */
 export interface HostSettings {
   readonly runtimeInfo: PlainObject;
+  readonly network?: NetworkOptions;
 }
 
 export interface PrintedLine {
@@ -18,11 +23,13 @@ const NS_PER_MS = 1_000_000n;
 
 /** The real world. It holds printed lines back, since a run that is repeated must not print twice. */
 export class SystemHost implements Host {
+  readonly network: Network;
   readonly #settings: HostSettings;
   #printed: PrintedLine[] | undefined;
 
   constructor(settings: HostSettings) {
     this.#settings = settings;
+    this.network = createNetwork(settings.network ?? mergeSettings(networkSettings));
   }
 
   nowNs(): bigint {

@@ -2,6 +2,7 @@ import type { Position } from '../../rego/errors.js';
 import { type Recollections, Suspension, TrialExceeded } from '../../rego/runtime/evaluation-context.js';
 import { mergeSettings } from '../../settings/merge.js';
 import type { Answer } from '../engine.js';
+import type { NetworkOptions } from '../network/settings.js';
 import { type EvalLimits, evalSettings } from '../settings.js';
 import { maxValueBytes, resumeBefore } from './deadline.js';
 import { asFailure } from './failures.js';
@@ -17,6 +18,7 @@ export interface SandboxOptions {
   readonly print?: (line: string, location: Position | undefined) => void;
   /** Tokens, passwords and keys. `opa.runtime()` leaves out every variable that holds one. */
   readonly secrets?: readonly string[];
+  readonly network?: NetworkOptions;
 }
 
 type Interruption = TrialExceeded | Suspension;
@@ -37,8 +39,8 @@ export class Sandbox {
   readonly #policyIds = new WeakMap<Policy, number>();
   #lastPolicyId = 0;
 
-  constructor({ limits, print, secrets = [] }: SandboxOptions = {}) {
-    const hostSettings = { runtimeInfo: runtimeInfo(process.env, secrets) };
+  constructor({ limits, print, secrets = [], network }: SandboxOptions = {}) {
+    const hostSettings = { runtimeInfo: runtimeInfo(process.env, secrets), network };
     this.limits = { ...mergeSettings(evalSettings), ...limits };
     this.#print = print;
     this.#host = new SystemHost(hostSettings);
