@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { Sandbox } from '#postern/engines/isolation/sandbox.js';
 import { loadWasmPolicy } from '#postern/engines/wasm/wasm-engine.js';
 import { Suspension, UNLIMITED } from '#postern/rego/runtime/evaluation-context.js';
@@ -10,6 +11,14 @@ import { hostFor, inputOf } from './source-engine.js';
 const ENTRYPOINT = ['conformance_query', 'solutions'];
 const LOCATION = /^\S*:\d+: (?=eval_)/;
 const sandbox = new Sandbox();
+
+/** Why OPA may make no module of a case, by its complaint. Any other complaint is a failure. */
+const UNBUILDABLE = [
+  [
+    /rule data\.conformance_query\.solutions is recursive/,
+    'the query reads all of data, so it cannot be a rule',
+  ],
+];
 
 /** `opa build` compiles only rules, so the query becomes one. */
 function queryAsModule({ query, want_result: wanted, version }) {
@@ -32,7 +41,7 @@ async function solve({ runner }, task, host, recollections) {
 }
 
 /** `fault` is what is wrong with the answer, if anything. `unbuilt` is OPA's complaint if it made no module. */
-export async function runOnWasm(testCase, { network }) {
+async function runOnWasm(testCase, { network }) {
   let bytes;
   try {
     const flags = testCase.version === 0 ? ['--v0-compatible'] : [];
@@ -64,4 +73,26 @@ export async function runOnWasm(testCase, { network }) {
       fault: judgeError({ ...testCase, want_error: testCase.want_error?.replace(LOCATION, '') }, error),
     };
   }
+}
+
+/** Prints each failure and the counts, and tells whether all went as it should. */
+export async function runAllOnWasm(cases, { network, nameOf }) {
+  const counts = new Map([
+    ['passed', 0],
+    ['failed', 0],
+  ]);
+  const pending = cases.values();
+  const work = async () => {
+    for (const testCase of pending) {
+      const { fault, unbuilt } = await runOnWasm(testCase, { network });
+      const excuse = unbuilt && UNBUILDABLE.find(([complaint]) => complaint.test(unbuilt))?.[1];
+      const verdict = excuse ? `not built: ${excuse}` : fault || unbuilt ? 'failed' : 'passed';
+      counts.set(verdict, (counts.get(verdict) ?? 0) + 1);
+      if (verdict === 'failed')
+        console.log(`FAIL ${nameOf(testCase)}\n${(fault ?? unbuilt).replaceAll(/^/gm, '    ')}`);
+    }
+  };
+  await Promise.all(Array.from({ length: availableParallelism() }, work));
+  for (const [verdict, count] of counts) console.log(`${count} ${verdict}`);
+  return counts.get('failed') === 0;
 }

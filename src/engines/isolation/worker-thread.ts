@@ -1,12 +1,12 @@
 import { getHeapStatistics } from 'node:v8';
 import { Worker } from 'node:worker_threads';
-import { EvalError } from '../../rego/errors.js';
 import { type Recollections, Suspension } from '../../rego/runtime/evaluation-context.js';
 import type { Answer } from '../engine.js';
 import { atDeadline } from './deadline.js';
 import { asFailure, deadlineError, memoryError } from './failures.js';
 import type { PrintedLine } from './host.js';
 import type { Reply, Request, WorkerSetup } from './messages.js';
+import { OverloadError } from './overload-error.js';
 import { packRecollections, packValue, unpackError, unpackRecollections, unpackValue } from './pack.js';
 import type { Policy, Task } from './policy.js';
 import { WorkerContents } from './worker-contents.js';
@@ -82,7 +82,8 @@ export class WorkerThread {
     }
   }
 
-  async end(cause: Error = new EvalError('eval_cancel_error', 'the evaluation was stopped')): Promise<void> {
+  /** By default, the tasks that are cut off are not to blame. */
+  async end(cause: Error = new OverloadError('the thread of this evaluation was ended')): Promise<void> {
     this.#endedBy ??= cause;
     for (const { reject } of this.#waiting.values()) reject(cause);
     this.#waiting.clear();

@@ -5,6 +5,7 @@ import { metered } from '../../value/meter.js';
 import type { RegoSet } from '../../value/rego-set.js';
 import type { PlainObject, Value } from '../../value/value.js';
 import type { Abi, Address, Internals } from './abi.js';
+import { PAGE_BYTES } from './binary/module-file.js';
 import type { CompiledWasm } from './compile.js';
 import { Heap } from './heap.js';
 import { HostCalls } from './host-calls.js';
@@ -27,7 +28,6 @@ const sdk = lazyPackage<{
 }>('@open-policy-agent/opa-wasm');
 
 const MIB = 2 ** 20;
-const PAGE_BYTES = 2 ** 16;
 /** Addresses reach JavaScript as signed 32-bit numbers. */
 const MAX_BYTES = 2 ** 31 - PAGE_BYTES;
 /** An upper estimate of the heap that one byte of JSON needs once parsed. */

@@ -30,8 +30,7 @@ export const WALK_SYMBOL = 'opa_value_transitive_closure';
 export const NATIVES: readonly Native[] = [
   ...family('always', 'opa_agg_', alike('', 'count max min sort all any')),
   ...family('always', 'opa_array_', alike('array.', 'concat flatten reverse slice')),
-  ...family('always', 'builtin_object_', alike('object.', 'filter get keys remove union union_n')),
-  ...family('always', 'builtin_json_', alike('json.', 'filter remove')),
+  ...family('always', 'builtin_object_', alike('object.', 'filter get keys remove union')),
   ...family('always', 'builtin_graph_', alike('graph.', 'reachable')),
   ...family('always', 'opa_numbers_', alike('numbers.', 'range')),
   ...family('always', 'opa_set_', { intersection: 'and', union: 'or', diff: 'set_diff' }),
@@ -44,6 +43,7 @@ export const NATIVES: readonly Native[] = [
   ),
   ...family('always', 'opa_strings_', alike('strings.', 'reverse')),
   ...family({ operand: 1, type: ValueType.array }, 'opa_strings_', alike('', 'concat')),
+  ...family({ operand: 0, type: ValueType.array }, 'builtin_object_', alike('object.', 'union_n')),
   ...family({ operand: 0, type: ValueType.set }, 'opa_arith_', alike('', 'minus')),
 
   // These round otherwise than OPA, and abort on some operands.
@@ -67,6 +67,9 @@ export const NATIVES: readonly Native[] = [
   ...family('never', 'opa_base64_', alike('base64.', 'encode decode is_valid')),
   ...family('never', 'opa_base64_url_', alike('base64url.', 'encode decode')),
   ...family('never', 'opa_cidr_', alike('net.cidr_', 'contains intersects')),
+
+  // These trap on an empty path.
+  ...family('never', 'builtin_json_', alike('json.', 'filter remove')),
 
   // These also compile their pattern anew in every evaluation, and keep state that an interruption would spoil.
   ...family('never', 'opa_glob_', alike('glob.', 'match')),

@@ -2,6 +2,7 @@ import { type Bytes, call, join, Op } from './binary/encoding.js';
 import { Instructions } from './binary/instructions.js';
 import { Kind, type ModuleFile } from './binary/module-file.js';
 import { findCallSites, type Span } from './call-sites.js';
+import { fuelPlaces } from './fuel.js';
 import { Hook, INTERNALS, STACK_POINTER } from './hooks.js';
 import { NATIVES, WALK_SYMBOL } from './natives.js';
 
@@ -23,30 +24,16 @@ type Detours = Map<number, Bytes>;
  */
 export function rewrite(file: ModuleFile): Uint8Array {
   const originals = [...file.bodies];
+  const places = fuelPlaces(file);
   const stubs = new Stubs(file);
   const corrections = new Corrections(file, stubs);
   for (const [at, body] of originals.entries()) {
-    file.bodies[at] = spliced(body, [
-      ...ticks(body, stubs.tick),
-      ...corrections.of(body, file.imports.size + at),
-    ]);
+    const ticks = places[at]!.map((place): Splice => [place, place, stubs.tick]);
+    file.bodies[at] = spliced(body, [...ticks, ...corrections.of(body, file.imports.size + at)]);
   }
   for (const name of INTERNALS) file.addExport(name, Kind.function, file.functionNamed(name));
   file.addExport(STACK_POINTER, Kind.global, 0);
   return file.toBytes();
-}
-
-/** Code can run long only by looping or by calling, so each loop and each function that calls burns fuel. */
-function ticks(body: Uint8Array, tick: Bytes): Splice[] {
-  const code = new Instructions(body);
-  const entry = code.end;
-  const places: number[] = [];
-  let calls = false;
-  while (code.next()) {
-    if (code.op === Op.loop) places.push(code.end);
-    else if (code.op === Op.call || code.op === Op.callIndirect) calls = true;
-  }
-  return (calls ? [entry, ...places] : places).map((place) => [place, place, tick]);
 }
 
 class Corrections {

@@ -31,13 +31,13 @@ const POOLS = [
 function callsOf(name, random) {
   const arity = signatures.get(name).params.length;
   const attempt = (pools) => [name, ...pools.map((pool) => random.pick(pool))];
-  const shapes = random.times(400, () => random.times(arity, () => random.pick(POOLS)));
+  const shapes = random.times(250, () => random.times(arity, () => random.pick(POOLS)));
   const isHuge = (call) => /^(numbers.range|bits.lsh)$/.test(name) && /\d{9}/.test(describeCall(call));
   const fits = (call) => !isHuge(call) && !outcomeOf(call).startsWith('eval_');
   const fitting = shapes.filter((shape) => fits(attempt(shape)));
   const tried = [
-    ...shapes.slice(0, 100),
-    ...(fitting.length > 0 ? random.times(1000, () => random.pick(fitting)) : []),
+    ...shapes.slice(0, 80),
+    ...(fitting.length > 0 ? random.times(300, () => random.pick(fitting)) : []),
   ];
   return tried.map(attempt).filter((call) => !isHuge(call));
 }

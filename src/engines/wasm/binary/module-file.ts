@@ -1,7 +1,18 @@
-import { type Bytes, join, Reader, sized, unsigned } from './encoding.js';
+import { type Bytes, join, Op, Reader, sized, unsigned } from './encoding.js';
 
-const Section = { custom: 0, type: 1, import: 2, function: 3, global: 6, export: 7, code: 10 } as const;
+const Section = {
+  custom: 0,
+  type: 1,
+  import: 2,
+  function: 3,
+  global: 6,
+  export: 7,
+  code: 10,
+  data: 11,
+} as const;
 export const Kind = { function: 0, memory: 2, global: 3 } as const;
+
+export const PAGE_BYTES = 2 ** 16;
 
 const HEADER_BYTES = 8;
 const FUNCTION_NAMES = 1;
@@ -14,6 +25,7 @@ export class ModuleFile {
   readonly functions = new Map<string, number>();
   /** The bodies of the functions that follow the imported ones. */
   readonly bodies: Uint8Array[];
+  /** Enough to start with. OPA may declare less than its own data segments need. */
   initialPages = 0;
   readonly #header: Uint8Array;
   readonly #sections = new Map<number, Uint8Array>();
@@ -31,6 +43,9 @@ export class ModuleFile {
     this.#parameterCounts = this.#list(Section.type, readParameterCount);
     this.#types = this.#list(Section.function, (reader) => reader.number());
     this.bodies = this.#list(Section.code, (reader) => reader.sized());
+    for (const end of this.#list(Section.data, readSegmentEnd)) {
+      this.initialPages = Math.max(this.initialPages, Math.ceil(end / PAGE_BYTES));
+    }
   }
 
   functionNamed(name: string): number {
@@ -101,6 +116,14 @@ export class ModuleFile {
       }
     }
   }
+}
+
+function readSegmentEnd(reader: Reader): number {
+  if (reader.byte() !== 0 || reader.byte() !== Op.i32Const)
+    throw new RangeError('a data segment has no fixed place');
+  const start = reader.number();
+  reader.byte();
+  return start + reader.sized().length;
 }
 
 function readParameterCount(reader: Reader): number {
