@@ -25,7 +25,9 @@ export function stringCall(random) {
   const part = () => textOf(random, LETTERS, 2);
   const count = () => random.below(9) - 3;
   const parts = () =>
-    random.pick([(items) => items, (items) => set(...items)])(random.times(random.below(4), part));
+    random.pick([(items) => items, (items) => set(...items.filter((item) => item.isWellFormed()))])(
+      random.times(random.below(4), part),
+    );
   const binary = 'contains startswith endswith indexof indexof_n split strings.count';
   const trims = 'trim trim_left trim_right trim_prefix trim_suffix';
   return withWrongType(

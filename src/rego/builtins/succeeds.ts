@@ -1,12 +1,6 @@
-import { BuiltinError } from './builtin.js';
+import { unlessFailing } from './failures.js';
 
-/** For the `is_valid` built-ins. Running out of time or memory is not an answer, and passes through. */
+/** For the `is_valid` built-ins. */
 export function succeeds(attempt: () => unknown): boolean {
-  try {
-    attempt();
-    return true;
-  } catch (error) {
-    if (error instanceof BuiltinError) return false;
-    throw error;
-  }
+  return unlessFailing(() => [attempt()]) !== undefined;
 }

@@ -7,7 +7,7 @@ import { templateCall } from '../../support/template-calls.js';
 import { globCall, globsMatchCall, regexCall, sprintfCall, stringCall } from '../../support/text-calls.js';
 import { durationCall, timeCall } from '../../support/time-calls.js';
 
-const COUNT = Number(process.env.FUZZ_COUNT ?? 300);
+const COUNT = Number(process.env.FUZZ_CALLS ?? 300);
 const SEED = Number(process.env.FUZZ_SEED ?? 1);
 
 const compare = (makers, options) => async (t) => {

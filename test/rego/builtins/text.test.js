@@ -163,6 +163,22 @@ t.test('output far larger than the operands meets the memory limit', async (t) =
   }
 });
 
+t.test('what OPA takes and Postern cannot is never merely undefined', async (t) => {
+  const nested = (depth) => '['.repeat(depth) + ']'.repeat(depth);
+  for (const [name, ...operands] of [
+    ['json.unmarshal', nested(1001)],
+    ['yaml.is_valid', nested(1001)],
+    ['regex.globs_match', 'a*b*'.repeat(501), 'a'],
+  ]) {
+    t.throws(() => builtins.get(name)(builtinContext(), ...operands), { code: 'eval_memory_error' }, name);
+  }
+  checkOutcomes(t, [
+    [['json.is_valid', nested(10_000)], 'true'],
+    [['json.unmarshal', nested(10_001)], failure("invalid character '[' exceeded max depth")],
+    [['json.unmarshal', '['.repeat(2000)], failure('unexpected EOF')],
+  ]);
+});
+
 t.test('long work meets the deadline', async (t) => {
   const long = 'a'.repeat(10_000);
   for (const [name, ...operands] of [

@@ -1,5 +1,6 @@
 import { JsonError, parseJson } from '../../../value/parse-json.js';
 import type { Value } from '../../../value/value.js';
+import { beyondLimit } from '../beyond-limit.js';
 import { BuiltinError } from '../builtin.js';
 import { JsonScanner } from './json-scan.js';
 
@@ -9,7 +10,10 @@ export function decodeJson(text: string): Value {
     return parseJson(text.toWellFormed());
   } catch (error) {
     if (!(error instanceof JsonError)) throw error;
-    if (error.code === 'json_too_deep') throw new BuiltinError(error.message);
+    if (error.code === 'json_too_deep') {
+      new JsonScanner(text).scanValue();
+      throw beyondLimit(error.message);
+    }
   }
   const scanner = new JsonScanner(text);
   const value = scanner.scanValue();

@@ -6,6 +6,7 @@ const SPACE = /[ \t\r\n]*/y;
 const DIGITS = /\d+/y;
 const PLAIN_TEXT = /[^"\\\0-\x1f]*/y;
 const HEX_DIGIT = /[\da-f]/iy;
+const GO_MAX_DEPTH = 10_000;
 const WORDS = ['true', 'false', 'null'];
 
 /** Finds the end of a JSON value. Its errors are those of Go's decoder, which policies may see. */
@@ -30,6 +31,7 @@ export class JsonScanner {
     const closers: string[] = [];
     do {
       if (closers.at(-1) === '}') this.#scanKey();
+      if (closers.length === GO_MAX_DEPTH && /[[{]/.test(this.peek() ?? '')) this.#fail('exceeded max depth');
       const closer = this.#skip('{') ? '}' : this.#skip('[') ? ']' : undefined;
       if (closer === undefined) this.#scanScalar();
       else if (!this.#skip(closer)) {

@@ -1,13 +1,14 @@
 import { objectEntries } from '../../../value/object.js';
-import { JsonError, parseJson } from '../../../value/parse-json.js';
 import { printJson } from '../../../value/print-json.js';
 import { printRego } from '../../../value/print-rego.js';
 import { typeName, type Value } from '../../../value/value.js';
 import type { BuiltinContext } from '../../runtime/context.js';
-import { BuiltinError, type BuiltinFamily } from '../builtin.js';
+import type { BuiltinFamily } from '../builtin.js';
 import { objectOperand, operandError, stringOperand } from '../operands.js';
+import { succeeds } from '../succeeds.js';
 import { reserveText } from '../text-size.js';
 import { decodeJson } from './json-decode.js';
+import { JsonScanner } from './json-scan.js';
 
 interface Layout {
   pretty?: boolean;
@@ -48,15 +49,8 @@ function marshal(context: BuiltinContext, value: Value, layout: Layout = {}): st
 
 function isValid(context: BuiltinContext, text: string): boolean {
   context.spend(text.length);
-  try {
-    parseJson(text);
-    return true;
-  } catch (error) {
-    if (!(error instanceof JsonError)) throw error;
-    // Such a text may well be valid, so `false` would be a wrong answer.
-    if (error.code === 'json_too_deep') throw new BuiltinError(error.message);
-    return false;
-  }
+  const scanner = new JsonScanner(text);
+  return succeeds(() => scanner.scanValue()) && scanner.peek() === undefined;
 }
 
 export const jsonEncoding: BuiltinFamily = {

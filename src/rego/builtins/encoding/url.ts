@@ -1,6 +1,7 @@
 import { isIPv4, isIPv6 } from 'node:net';
 import { quoteRego } from '../../../value/print-rego.js';
 import { BuiltinError } from '../builtin.js';
+import { explaining } from '../failures.js';
 import { toByteString } from '../strings/raw-bytes.js';
 import { cut, escapeError, percentDecode } from './percent.js';
 
@@ -32,13 +33,7 @@ export function parseUrl(text: string): ParsedUrl {
 }
 
 function naming<Result>(text: string, parse: () => Result): Result {
-  try {
-    return parse();
-  } catch (error) {
-    throw error instanceof BuiltinError
-      ? new BuiltinError(`parse ${quoteRego(text)}: ${error.message}`)
-      : error;
-  }
+  return explaining(`parse ${quoteRego(text)}`, parse);
 }
 
 function parseReference(text: string): Omit<ParsedUrl, 'fragment'> {

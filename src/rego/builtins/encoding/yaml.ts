@@ -1,38 +1,27 @@
 import type { Value } from '../../../value/value.js';
 import { parseYaml, YamlError } from '../../../value/yaml.js';
 import type { BuiltinContext } from '../../runtime/context.js';
+import { beyondLimit } from '../beyond-limit.js';
 import { BuiltinError, type BuiltinFamily } from '../builtin.js';
 import { stringOperand } from '../operands.js';
+import { succeeds } from '../succeeds.js';
 import { printYaml } from './yaml-print.js';
 
 const STEPS_PER_CHARACTER = 30;
 
-function tryParse(context: BuiltinContext, text: string): Value | YamlError {
+function unmarshal(context: BuiltinContext, text: string): Value {
   context.spend(text.length * STEPS_PER_CHARACTER);
   try {
     return parseYaml(text);
   } catch (error) {
-    if (error instanceof YamlError) return error;
-    throw error;
+    if (!(error instanceof YamlError)) throw error;
+    if (error.code === 'yaml_too_deep') throw beyondLimit(error.message);
+    throw new BuiltinError(`yaml: line ${error.line}: ${error.problem}`);
   }
-}
-
-function toBuiltinError({ line, problem }: YamlError): BuiltinError {
-  return new BuiltinError(`yaml: line ${line}: ${problem}`);
 }
 
 export const yamlEncoding: BuiltinFamily = {
   'yaml.marshal': printYaml,
-  'yaml.unmarshal': (context, text) => {
-    const value = tryParse(context, stringOperand(text, 1));
-    if (value instanceof YamlError) throw toBuiltinError(value);
-    return value;
-  },
-  'yaml.is_valid': (context, text) => {
-    if (typeof text !== 'string') return false;
-    const value = tryParse(context, text);
-    // Such a text may well be valid, so `false` would be a wrong answer.
-    if (value instanceof YamlError && value.code === 'yaml_too_deep') throw toBuiltinError(value);
-    return !(value instanceof YamlError);
-  },
+  'yaml.unmarshal': (context, text) => unmarshal(context, stringOperand(text, 1)),
+  'yaml.is_valid': (context, text) => typeof text === 'string' && succeeds(() => unmarshal(context, text)),
 };

@@ -1,5 +1,5 @@
 import type { BuiltinContext } from '../../runtime/context.js';
-import { BuiltinError } from '../builtin.js';
+import { beyondLimit } from '../beyond-limit.js';
 import { parseTerms, type Term } from './glob-terms.js';
 
 // OPA's answer is not quite whether some text matches both patterns: a repetition may swallow terms of
@@ -18,7 +18,7 @@ export function globsMatch(context: BuiltinContext, first: string, second: strin
   context.spend(4 * (first.length + second.length));
   const [a, b] = [parseTerms(first), parseTerms(second)];
   if ([...a, ...b].filter(({ repeat }) => repeat).length > MAX_REPETITIONS) {
-    throw new BuiltinError(`the patterns have more than ${MAX_REPETITIONS} repetitions`);
+    throw beyondLimit(`the patterns have more than ${MAX_REPETITIONS} repetitions`);
   }
   const search = new Search(context, a);
   return search.dropCommonEnd(a, b) && search.meet({ terms: a, at: 0 }, { terms: b, at: 0 });

@@ -3,6 +3,7 @@ import { numberFromBigInt } from '../../../value/number.js';
 import { isNumber, type RegoNumber, type Value } from '../../../value/value.js';
 import type { BuiltinContext } from '../../runtime/context.js';
 import { BuiltinError, type BuiltinFamily } from '../builtin.js';
+import { evaluationTime } from '../clock.js';
 import { integerOperand, numberOperand, operandTypeError, stringOperand } from '../operands.js';
 import { type CivilTime, daysInMonth, epochSeconds, NS_PER_SECOND, weekdayOf } from './calendar.js';
 import { parseLongDuration } from './duration.js';
@@ -80,7 +81,7 @@ function difference(a: Moment, b: Moment): number[] {
 }
 
 export const times: BuiltinFamily = {
-  'time.now_ns': (context) => context.remember('time.now_ns', () => numberFromBigInt(context.host.nowNs())),
+  'time.now_ns': (context) => numberFromBigInt(evaluationTime(context)),
   'time.parse_ns': (context, layout, text) =>
     parse(context, resolveLayout(stringOperand(layout, 1)), stringOperand(text, 2)),
   'time.parse_rfc3339_ns': (context, text) => parse(context, RFC3339, stringOperand(text, 1)),

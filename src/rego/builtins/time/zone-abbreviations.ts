@@ -39,7 +39,7 @@ const OTHERS = new Map(
 );
 
 /** Zones that share a long name with others but not its abbreviation. */
-const ALWAYS_NUMERIC = /^(?:Antarctica\/(?:Troll|Casey)|Asia\/Colombo|Europe\/Minsk)$/;
+const ALWAYS_NUMERIC = /^(?:Antarctica\/(?:Troll|Casey)|Asia\/Colombo|Europe\/Minsk|Pacific\/Apia)$/;
 const BRITISH = /^(?:Europe\/(?:London|Guernsey|Isle_of_Man|Jersey))$/;
 
 function numericAbbreviation(offset: number): string {
