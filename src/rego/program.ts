@@ -16,6 +16,7 @@ import { chargeForParts } from './runtime/collections.js';
 import { type Cursor, rootCursor, ValueCursor } from './runtime/cursor.js';
 import type { Evaluation } from './runtime/evaluation.js';
 import { Frame } from './runtime/frame.js';
+import type { RuleDocument } from './runtime/rule-document.js';
 import type { Import, Module, RegoVersion, SourceFile } from './syntax/ast.js';
 import { parseModule, parseQuery } from './syntax/parse.js';
 
@@ -32,6 +33,10 @@ export interface QueryOptions extends CheckOptions {
 }
 
 const INTEGER = /^[+-]?\d{1,15}$/;
+
+function keyFor(segment: string): Value {
+  return segment.charCodeAt(0) <= 0x39 && INTEGER.test(segment) ? Number(segment) + 0 : segment;
+}
 
 /** Throws a `CompileError` with every problem in the sources. A source that is already parsed is not parsed again. */
 export function compileProgram(
@@ -77,10 +82,14 @@ export class Program {
   /** The document at a path under `data`. As in OPA's URLs, a segment that is an integer is a number. */
   evaluate(path: readonly string[], evaluation: Evaluation): Value | undefined {
     return metered(evaluation, () => {
-      let cursor: Cursor | undefined = rootCursor(this.#linker, new Frame(evaluation, evaluation));
-      for (const segment of path)
-        cursor = cursor?.child(INTEGER.test(segment) ? Number(segment) + 0 : segment);
-      const value = cursor?.value();
+      const frame = new Frame(evaluation, evaluation);
+      const document = this.#documentAt(path);
+      let cursor: Cursor | undefined;
+      if (!document) {
+        cursor = rootCursor(this.#linker, frame);
+        for (const segment of path) cursor = cursor?.child(keyFor(segment));
+      }
+      const value = document ? document.compute(frame, []) : cursor?.value();
       if (value !== undefined && !(cursor instanceof ValueCursor)) chargeForParts(value);
       return value;
     });
@@ -92,5 +101,15 @@ export class Program {
     const body = parseQuery(text, { version, imports });
     const lowered = checkQuery(this.#checked, body, { ...options, package: options.package ?? [], imports });
     return new PreparedQuery(this.#linker, body, lowered);
+  }
+
+  /** Most paths name a rule exactly, and need no cursor. */
+  #documentAt(path: readonly string[]): RuleDocument | undefined {
+    let node: RuleNode | undefined = this.root;
+    for (let at = 0; at < path.length; at++) {
+      node = node.rules.length === 0 ? node.child(keyFor(path[at]!)) : undefined;
+      if (!node) return undefined;
+    }
+    return node.rules.length === 0 || node.isFunction ? undefined : this.#linker.documentAt(node);
   }
 }

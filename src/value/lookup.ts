@@ -1,5 +1,6 @@
 import { toInt64 } from './integer.js';
 import { ExactNumber } from './number.js';
+import { ownValue } from './object.js';
 import { RegoMap } from './rego-map.js';
 import { RegoSet } from './rego-set.js';
 import type { Value } from './value.js';
@@ -14,7 +15,7 @@ export function lookup(collection: Value, key: Value): Value | undefined {
   if (collection instanceof RegoSet) return collection.has(key) ? key : undefined;
   if (collection instanceof RegoMap) return collection.get(key);
   if (typeof key !== 'string' || collection instanceof ExactNumber) return undefined;
-  return Object.hasOwn(collection, key) ? collection[key] : undefined;
+  return ownValue(collection, key);
 }
 
 export function lookupPath(root: Value | undefined, path: readonly Value[]): Value | undefined {

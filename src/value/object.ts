@@ -3,7 +3,11 @@ import { type Entry, RegoMap } from './rego-map.js';
 import type { PlainObject, RegoObject, Value } from './value.js';
 
 export function ownValue(object: PlainObject, key: string): Value | undefined {
-  return Object.hasOwn(object, key) ? object[key] : undefined;
+  const value: unknown = object[key];
+  // All that an object inherits is functions and `__proto__`, which spares most keys a second look-up.
+  if (typeof value === 'object')
+    return key !== '__proto__' || Object.hasOwn(object, key) ? (value as Value) : undefined;
+  return typeof value === 'function' ? undefined : (value as Value | undefined);
 }
 
 /** Assignment, except that `__proto__` is an ordinary key. */

@@ -1,8 +1,8 @@
 import type { Value } from '../../value/value.js';
 import type { Frame } from './frame.js';
 
-/** Remembering a call costs about this many steps, so cheaper calls are just made again. */
-const WORTH_REMEMBERING = 48;
+/** Remembering a call is not free, so one that takes fewer steps than this is just made again. */
+const WORTH_REMEMBERING = 200;
 const MOST_REMEMBERED = 100_000;
 
 interface Branch {

@@ -1,6 +1,7 @@
 import { equal } from '../../value/compare.js';
 import { lookup } from '../../value/lookup.js';
 import { charge } from '../../value/meter.js';
+import { ExactNumber } from '../../value/number.js';
 import { type ObjectBuilder, objectSize, sortedKeys } from '../../value/object.js';
 import { RegoMap } from '../../value/rego-map.js';
 import { RegoSet } from '../../value/rego-set.js';
@@ -32,7 +33,8 @@ export function keysOf(collection: Value, sorted: boolean): readonly Value[] | u
   if (Array.isArray(collection)) return undefined;
   if (collection instanceof RegoSet) return sorted ? collection.sortedItems() : collection.unorderedItems();
   if (collection instanceof RegoMap) return collection.sortedEntries().map(([key]) => key);
-  if (!isPlainObject(collection)) return NOTHING;
+  if (typeof collection !== 'object' || collection === null || collection instanceof ExactNumber)
+    return NOTHING;
   if (sorted) return sortedKeys(collection);
   const keys = Object.keys(collection);
   charge(keys.length);
