@@ -93,11 +93,12 @@ function orderClosure(
 ): void {
   const bound = new Set(outer);
   if (step.kind === 'every') bound.add(step.key.name).add(step.value.name);
-  const yielded = variablesIn(yieldedTerms(closure));
+  const terms = yieldedTerms(closure);
+  const yielded = variablesIn(terms);
   if (closure.sealed) {
     for (const variable of [...closure.steps.flatMap(stepVariables), ...yielded]) {
       if (!variable.label || bound.has(variable.name)) continue;
-      if ('value' in closure) unsafe.add(variable, yieldedTerms(closure)[0]!.location, 'undeclared');
+      if (terms[0]) unsafe.add(variable, terms[0].location, 'undeclared');
       else unsafe.add(variable, step.location);
     }
   }
