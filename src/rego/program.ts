@@ -9,7 +9,7 @@ import {
 import { checkQuery } from './check/check-query.js';
 import { findDataConflicts } from './check/conflicts.js';
 import type { RuleNode } from './check/rule-tree.js';
-import { Linker } from './emit/linker.js';
+import { type ExternalDocuments, Linker } from './emit/linker.js';
 import { CompileError, type Problem } from './errors.js';
 import { PreparedQuery } from './query.js';
 import { chargeForParts } from './runtime/collections.js';
@@ -21,6 +21,7 @@ import type { Import, Module, RegoVersion, SourceFile } from './syntax/ast.js';
 import { parseModule, parseQuery } from './syntax/parse.js';
 
 export interface ProgramOptions extends CheckOptions {
+  readonly external?: ExternalDocuments;
   /** `false` turns off rule indexes and every other short cut, to check that they change no answer. */
   readonly optimize?: boolean;
 }
@@ -66,7 +67,7 @@ export class Program {
   constructor(modules: readonly Module[], options: ProgramOptions) {
     this.modules = modules;
     this.#checked = checkModules(modules, options);
-    this.#linker = new Linker(this.#checked, options.optimize ?? true);
+    this.#linker = new Linker(this.#checked, options.optimize ?? true, options.external);
   }
 
   /** The tree of packages and rules. */

@@ -1,3 +1,4 @@
+import { charge } from './meter.js';
 import { compareNumbers } from './number.js';
 import { objectEntries } from './object.js';
 import { RegoSet } from './rego-set.js';
@@ -34,6 +35,7 @@ export function compare(a: Value, b: Value): number {
 
 function compareLists(a: readonly Value[], b: readonly Value[]): number {
   const shared = Math.min(a.length, b.length);
+  charge(1 + shared);
   for (let at = 0; at < shared; at++) {
     const order = compare(a[at]!, b[at]!);
     if (order !== 0) return order;
@@ -46,6 +48,7 @@ export function equal(a: Value, b: Value): boolean {
 }
 
 function equalComposites(a: Value, b: Value): boolean {
+  charge(Array.isArray(a) ? 1 + a.length : 1);
   if (Array.isArray(a)) {
     return Array.isArray(b) && a.length === b.length && a.every((item, at) => equal(item, b[at]!));
   }
@@ -58,6 +61,7 @@ function equalComposites(a: Value, b: Value): boolean {
 
 function equalObjects(a: PlainObject, b: PlainObject): boolean {
   const keys = Object.keys(a);
+  charge(keys.length);
   return (
     keys.every((key) => Object.hasOwn(b, key) && equal(a[key]!, b[key]!)) &&
     keys.length === Object.keys(b).length

@@ -1,4 +1,5 @@
 import { compareStrings } from './compare.js';
+import { charge } from './meter.js';
 import { type Entry, RegoMap } from './rego-map.js';
 import type { PlainObject, RegoObject, Value } from './value.js';
 
@@ -17,7 +18,9 @@ export function setOwn(object: PlainObject, key: string, value: Value): void {
 }
 
 export function sortedKeys(object: PlainObject): string[] {
-  return Object.keys(object).toSorted(compareStrings);
+  const keys = Object.keys(object);
+  charge(1 + keys.length);
+  return keys.toSorted(compareStrings);
 }
 
 export function objectGet(object: RegoObject, key: Value): Value | undefined {
@@ -31,6 +34,7 @@ export function objectSize(object: RegoObject): number {
 
 /** Sorted by key. */
 export function objectEntries(object: RegoObject): readonly Entry[] {
+  charge(1);
   if (object instanceof RegoMap) return object.sortedEntries();
   return sortedKeys(object).map((key) => [key, object[key]!]);
 }

@@ -1,3 +1,4 @@
+import { charge } from './meter.js';
 import { ExactNumber } from './number.js';
 import { setOwn, sortedKeys } from './object.js';
 import { RegoMap } from './rego-map.js';
@@ -29,6 +30,7 @@ export function printJson(value: Value, style: JsonStyle = {}): string {
 }
 
 function print(value: Value, style: JsonStyle, margin: string): string {
+  charge(typeof value === 'string' ? 1 + (value.length >> 5) : 1);
   if (typeof value === 'string') return quoteJson(value, style.escapeHtml);
   if (typeof value !== 'object' || value === null || value instanceof ExactNumber) return String(value);
   const inner = margin && margin + style.indent;

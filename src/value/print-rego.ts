@@ -1,3 +1,4 @@
+import { charge } from './meter.js';
 import { ExactNumber } from './number.js';
 import { objectEntries } from './object.js';
 import { RegoSet } from './rego-set.js';
@@ -36,6 +37,7 @@ export function quoteRego(text: string): string {
 
 /** A value as Rego prints it: `{"k": [1, "x"]}`, `{"a", "b"}`, `set()`. */
 export function printRego(value: Value): string {
+  charge(typeof value === 'string' ? 1 + (value.length >> 5) : 1);
   if (typeof value === 'string') return quoteRego(value);
   if (typeof value !== 'object' || value === null || value instanceof ExactNumber) return String(value);
   if (Array.isArray(value)) return `[${value.map(printRego).join(', ')}]`;

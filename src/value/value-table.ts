@@ -1,3 +1,4 @@
+import { charge } from './meter.js';
 import { ExactNumber, toEqualDouble } from './number.js';
 import { objectEntries } from './object.js';
 import { RegoSet } from './rego-set.js';
@@ -21,6 +22,7 @@ export function fingerprint(value: Value): string {
 }
 
 function fingerprintAll(items: readonly Value[]): string {
+  charge(1 + items.length);
   let text = '';
   for (const item of items) text += fingerprint(item);
   return text;

@@ -7,6 +7,9 @@ import { alwaysAgree, linkCompleteRules, linkPartialRules } from './rule-sets.js
 import { constantOf } from './terms.js';
 import type { Factories } from './writer.js';
 
+/** Gives a document to use in place of the rules at a node. */
+export type ExternalDocuments = (node: RuleNode) => RuleDocument | undefined;
+
 /** Ties a program's generated code together, and holds what is known about the rules at each node. */
 export class Linker implements Documents {
   readonly root: RuleNode;
@@ -16,10 +19,21 @@ export class Linker implements Documents {
   readonly #effects = new Map<RuleNode, Effects>();
   readonly #constants = new Map<RuleNode, Value | undefined>();
 
-  constructor({ root, dependencies, order }: CheckedModules, optimize: boolean) {
+  constructor(
+    { root, dependencies, order }: CheckedModules,
+    optimize: boolean,
+    externalAt?: ExternalDocuments,
+  ) {
     this.root = root;
     this.optimize = optimize;
     for (const node of order) {
+      const external = externalAt?.(node);
+      if (external) {
+        this.#documents.set(node, external);
+        this.#effects.set(node, 'outside');
+        this.#constants.set(node, undefined);
+        continue;
+      }
       const used = [...dependencies.get(node)!].map((other) => this.effectsAt(other));
       const own = node.rules.flatMap(({ branches }) => branches.map(({ steps }) => ownEffects(steps)));
       this.#effects.set(node, strongest([...used, ...own, this.#mayDisagree(node) ? 'conflict' : 'none']));
