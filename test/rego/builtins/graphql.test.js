@@ -116,6 +116,13 @@ t.test('costly queries', async (t) => {
       'eval_builtin_error: the GraphQL document is nested too deeply',
     ],
   ]);
+  const doubling = Array.from(
+    { length: 60 },
+    (_, at) => `fragment F${at} on __Schema {...F${at + 1} ...F${at + 1}}`,
+  );
+  const query = `{__schema {...F0}} ${doubling.join(' ')} fragment F60 on __Schema {description}`;
+  const hurried = builtinContext({ budget: { deadline: performance.now() + 200 } });
+  t.throws(() => builtins.get('graphql.is_valid')(hurried, query, SCHEMA), { code: 'eval_cancel_error' });
   const trial = builtinContext({ budget: { isTrial: true } });
   t.throws(
     () => builtins.get('graphql.is_valid')(trial, `{${'a '.repeat(500)}}`, SCHEMA),

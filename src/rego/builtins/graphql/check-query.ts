@@ -1,4 +1,4 @@
-import type { ASTVisitor, DocumentNode, GraphQLSchema, ValidationContext } from 'graphql';
+import type { ASTVisitor, DocumentNode, GraphQLSchema, ValidationContext, ValidationRule } from 'graphql';
 import type { BuiltinContext } from '../../runtime/context.js';
 import { library, located } from './library.js';
 
@@ -35,11 +35,23 @@ function announceCost(context: BuiltinContext, query: DocumentNode): void {
   context.spend(nodes * STEPS_PER_NODE + pairs * 10);
 }
 
+/** Some rules follow every path through the fragments, and a short query can have exponentially many. */
+function metering(context: BuiltinContext): ValidationRule {
+  return (validation) => {
+    const getFragment = validation.getFragment.bind(validation);
+    validation.getFragment = (name) => {
+      context.spend(STEPS_PER_NODE);
+      return getFragment(name);
+    };
+    return {};
+  };
+}
+
 /** Throws `BuiltinError` for a query that the schema does not allow. */
 export function checkQuery(context: BuiltinContext, query: DocumentNode, schema: GraphQLSchema): void {
   const { specifiedRules, validate } = library();
   announceCost(context, query);
-  const errors = validate(schema, query, [knownOperations, ...specifiedRules]);
+  const errors = validate(schema, query, [metering(context), knownOperations, ...specifiedRules]);
   const error = errors.find(({ message }) => !isWaived(message));
   if (!error) return;
   const { line = 0, column = 0 } = error.locations?.[0] ?? {};

@@ -1,18 +1,10 @@
 import { isIPv4, isIPv6 } from 'node:net';
 import type { BuiltinContext } from '../../runtime/context.js';
 import { parseUrl } from '../encoding/url.js';
-import { unlessFailing } from '../failures.js';
 import { compilePattern } from '../regex/pattern.js';
+import { succeeds } from '../succeeds.js';
 
 type FormatCheck = (text: string, context: BuiltinContext) => boolean;
-
-function isRegex(text: string, context: BuiltinContext): boolean {
-  const validate = (): boolean => {
-    compilePattern(context, text).validate(context);
-    return true;
-  };
-  return unlessFailing(validate) ?? false;
-}
 
 function isDate(text: string): boolean {
   const date = new Date(`${text}T00:00:00Z`);
@@ -54,7 +46,7 @@ function isEmail(text: string): boolean {
 }
 
 function isUriReference(text: string): boolean {
-  return !text.includes('\\') && unlessFailing(() => parseUrl(text)) !== undefined;
+  return !text.includes('\\') && succeeds(() => parseUrl(text));
 }
 
 function isUri(text: string): boolean {
@@ -90,7 +82,7 @@ export const FORMATS: ReadonlyMap<string, FormatCheck> = new Map<string, FormatC
       isUriReference(text) && parseUrl(text).path.lastIndexOf('{') <= parseUrl(text).path.lastIndexOf('}'),
   ],
   ['uuid', (text) => /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text)],
-  ['regex', isRegex],
+  ['regex', (text, context) => succeeds(() => compilePattern(context, text).validate(context))],
   ['json-pointer', isJsonPointer],
   ['relative-json-pointer', isRelativeJsonPointer],
 ]);
