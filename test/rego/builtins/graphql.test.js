@@ -121,8 +121,7 @@ t.test('costly queries', async (t) => {
     (_, at) => `fragment F${at} on __Schema {...F${at + 1} ...F${at + 1}}`,
   );
   const query = `{__schema {...F0}} ${doubling.join(' ')} fragment F60 on __Schema {description}`;
-  const hurried = builtinContext({ budget: { deadline: performance.now() + 200 } });
-  t.throws(() => builtins.get('graphql.is_valid')(hurried, query, SCHEMA), { code: 'eval_cancel_error' });
+  t.equal(callBuiltin('graphql.is_valid', query, SCHEMA), true, 'not every path through fragments is walked');
   const trial = builtinContext({ budget: { isTrial: true } });
   t.throws(
     () => builtins.get('graphql.is_valid')(trial, `{${'a '.repeat(500)}}`, SCHEMA),

@@ -35,7 +35,7 @@ function announceCost(context: BuiltinContext, query: DocumentNode): void {
   context.spend(nodes * STEPS_PER_NODE + pairs * 10);
 }
 
-/** Some rules follow every path through the fragments, and a short query can have exponentially many. */
+/** Some rules go through the fragments again for each operation, so each visit counts as work. */
 function metering(context: BuiltinContext): ValidationRule {
   return (validation) => {
     const getFragment = validation.getFragment.bind(validation);
