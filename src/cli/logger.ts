@@ -1,4 +1,5 @@
-import { type DestinationStream, type Logger, pino } from 'pino';
+import { type Logger, pino } from 'pino';
+import type { LogOutput } from './log-output.js';
 import type { LogSettings } from './log-settings.js';
 
 const FORMATS: Record<LogSettings['logFormat'], (jsonLine: string) => string> = {
@@ -13,31 +14,14 @@ const FORMATS: Record<LogSettings['logFormat'], (jsonLine: string) => string> = 
   },
 };
 
-export function createLogger({ logLevel, logFormat }: LogSettings): Logger {
+export function createLogger({ logLevel, logFormat }: LogSettings, output: LogOutput): Logger {
   const options = {
     level: logLevel,
     base: null,
     timestamp: pino.stdTimeFunctions.isoTime,
     formatters: { level: (level: string) => ({ level }) },
   };
-  return pino(options, standardError(FORMATS[logFormat]));
-}
-
-/** Writes once per turn of the event loop, not once per line, and again at exit. */
-function standardError(format: (jsonLine: string) => string): DestinationStream {
-  const destination = pino.destination({ fd: 2, sync: true });
-  let pending = '';
-  const flush = (): void => {
-    if (pending !== '') destination.write(pending);
-    pending = '';
-  };
-  // Decisions go on when the log's reader is gone or its disk is full.
-  destination.on('error', () => {});
-  process.on('exit', flush);
-  return {
-    write(line) {
-      if (pending === '') setImmediate(flush);
-      pending += format(line);
-    },
-  };
+  const log = pino(options, { write: (line) => output.write(FORMATS[logFormat](line)) });
+  output.onDropped = (lines) => log.error({ lines }, 'Log lines were dropped, because nothing read them.');
+  return log;
 }

@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
+import type { Logger } from 'pino';
 import { mergeSettings } from '../settings/merge.js';
 import { VERSION } from '../value/version.js';
 import { addFlags } from './flags.js';
+import { LogOutput } from './log-output.js';
 import { createLogger } from './logger.js';
 import { type RunSettings, runSettings } from './run-settings.js';
 import { openServer } from './server.js';
@@ -18,13 +20,25 @@ export function define(command: Command): void {
   command
     .argument('[paths...]', 'folders, policy and data files, and bundles')
     .addHelpText('after', HELP)
-    .action((paths: string[]) =>
-      serve(paths, mergeSettings(runSettings, { flags, environment: process.env })),
-    );
+    .action((paths: string[]) => run(paths, mergeSettings(runSettings, { flags, environment: process.env })));
 }
 
-async function serve(paths: readonly string[], settings: RunSettings): Promise<void> {
-  const log = createLogger(settings);
+async function run(paths: readonly string[], settings: RunSettings): Promise<void> {
+  const output = new LogOutput(process.stderr);
+  try {
+    await serveUntilStopped(paths, settings, createLogger(settings, output));
+  } finally {
+    await output.flush();
+  }
+  // Work for callers who have gone, such as a call upstream, is not worth waiting for.
+  process.exit(0);
+}
+
+async function serveUntilStopped(
+  paths: readonly string[],
+  settings: RunSettings,
+  log: Logger,
+): Promise<void> {
   const server = await openServer(paths, settings, log);
   const stopping = stopSignal();
   log.info({ addrs: server.urls, version: VERSION }, 'Listening.');
@@ -33,8 +47,6 @@ async function serve(paths: readonly string[], settings: RunSettings): Promise<v
   await sleep(settings.shutdownWaitSeconds * 1000);
   await server.close();
   log.info('Server shutdown.');
-  // Work for callers who have gone, such as a call upstream, is not worth waiting for.
-  process.exit(0);
 }
 
 /** Later signals change nothing: npm and a terminal each pass on the same Ctrl-C. */

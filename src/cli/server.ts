@@ -33,6 +33,8 @@ export async function openServer(
     await listeners.open();
     const warning = ACCESS_WARNINGS[guard.state];
     if (warning) log.warn({ state: guard.state }, warning);
+    if (settings.failMode === 'open' || settings.failModesByPrefix.some(({ mode }) => mode === 'open'))
+      log.warn('The fail mode is open: whoever can cause a failure gains access.');
     return { urls: listeners.urls, close: () => parts.close() };
   } catch (error) {
     await parts.close();

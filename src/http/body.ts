@@ -15,7 +15,7 @@ export function readBodiesAsText(app: FastifyInstance): void {
     if (encoding === undefined || bytes.length === 0 || !/gzip/i.test(encoding)) return decode(bytes, done);
     gunzip(bytes, { maxOutputLength: request.routeOptions.bodyLimit }, (error, inflated) => {
       if (!error) decode(inflated, done);
-      else if (error instanceof RangeError) done(tooLarge(request));
+      else if (error instanceof RangeError) done(pastRouteLimit(request));
       else done(new ApiError('invalid_parameter', `could not decompress the body: ${error.message}`));
     });
   });
@@ -32,14 +32,15 @@ export function explainBodyError(error: FastifyError, reply: FastifyReply): Erro
   if (error.code !== 'FST_ERR_CTP_BODY_TOO_LARGE') return error;
   // Closing under a client that is still sending would reset the connection before it has read the refusal.
   reply.removeHeader('connection');
-  return tooLarge(reply.request);
+  return pastRouteLimit(reply.request);
 }
 
-function tooLarge({ routeOptions: { bodyLimit } }: FastifyRequest): ApiError {
-  return new ApiError(
-    'invalid_parameter',
-    `request body too large: the limit is ${bodyLimit} bytes (--max-body-size)`,
-  );
+export function bodyTooLarge(limit: number, flag: string): ApiError {
+  return new ApiError('invalid_parameter', `request body too large: the limit is ${limit} bytes (${flag})`);
+}
+
+function pastRouteLimit({ routeOptions }: FastifyRequest): ApiError {
+  return bodyTooLarge(routeOptions.bodyLimit, '--max-body-size');
 }
 
 function decode(bytes: Buffer, done: (error: Error | null, text?: string) => void): void {

@@ -3,8 +3,11 @@ import { PosternError } from '../value/errors.js';
 import { JsonError, parseJson } from '../value/parse-json.js';
 import { isPlainObject, type PlainObject, typeName, type Value } from '../value/value.js';
 import { parseYaml } from '../value/yaml.js';
-import { YAML_TYPE } from './body.js';
+import { bodyTooLarge, YAML_TYPE } from './body.js';
 import { ApiError } from './errors.js';
+import type { Services } from './services.js';
+
+type Limits = Pick<Services['settings'], 'maxDepth' | 'maxYamlBodyBytes'>;
 
 /** A request whose body, if it has one, has been read as text. */
 export type TextRequest = FastifyRequest<{ Body: string | undefined }>;
@@ -20,27 +23,26 @@ const IN_BODY = 'body contains malformed input document';
 const IN_PARAMETER = 'parameter contains malformed input document';
 
 /** The body is the input. An empty one is `null`. */
-export function readBareInput(request: TextRequest, maxDepth: number): KeyedInput {
+export function readBareInput(request: TextRequest, limits: Limits): KeyedInput {
   const { body = '', headers } = request;
   const isYaml = headers['content-type'] === YAML_TYPE;
-  const input =
-    body.trim() === '' ? null : parse(body, isYaml ? parseJsonOrYaml : parseJson, maxDepth, IN_BODY);
+  const input = body.trim() === '' ? null : parse(body, isYaml, limits, IN_BODY);
   // YAML that is also JSON reads the same, so the format is no part of the key.
   return { input, inputKey: `=${body}` };
 }
 
 /** The body is `{"input": …}`. As in OPA, `null` is no input. */
-export function readWrappedInput(request: TextRequest, maxDepth: number): KeyedInput {
-  const { input: envelope = null, inputKey } = readBareInput(request, maxDepth);
+export function readWrappedInput(request: TextRequest, limits: Limits): KeyedInput {
+  const { input: envelope = null, inputKey } = readBareInput(request, limits);
   if (envelope === null) return NO_INPUT;
   if (!isPlainObject(envelope))
     throw new ApiError('invalid_parameter', `${IN_BODY}: expected an object, not ${typeName(envelope)}`);
   return { input: inputOf(envelope) ?? undefined, inputKey: `input${inputKey}` };
 }
 
-export function readInputParameter(text: string | undefined, maxDepth: number): KeyedInput {
+export function readInputParameter(text: string | undefined, limits: Limits): KeyedInput {
   if (text === undefined) return NO_INPUT;
-  return { input: parse(text, parseJson, maxDepth, IN_PARAMETER), inputKey: `=${text}` };
+  return { input: parse(text, false, limits, IN_PARAMETER), inputKey: `=${text}` };
 }
 
 /** Go matches keys in any case, and some clients send `Input` for that reason. */
@@ -50,22 +52,24 @@ function inputOf(envelope: PlainObject): Value | undefined {
   return key === undefined ? undefined : envelope[key];
 }
 
-/** JSON is tried first, because it keeps the text of numbers. */
-function parseJsonOrYaml(text: string, maxDepth: number): Value {
+function parse(text: string, mayBeYaml: boolean, limits: Limits, context: string): Value {
   try {
-    return parseJson(text, maxDepth);
+    return mayBeYaml ? parseJsonOrYaml(text, limits) : parseJson(text, limits.maxDepth);
   } catch (error) {
-    if (error instanceof JsonError && error.code !== 'json_too_deep') return parseYaml(text, maxDepth);
-    throw error;
-  }
-}
-
-function parse(text: string, parser: typeof parseJsonOrYaml, maxDepth: number, context: string): Value {
-  try {
-    return parser(text, maxDepth);
-  } catch (error) {
-    if (!(error instanceof PosternError)) throw error;
+    if (!(error instanceof PosternError) || error instanceof ApiError) throw error;
     const limit = error.code.endsWith('_too_deep') ? ' (--max-depth)' : '';
     throw new ApiError('invalid_parameter', `${context}: ${error.message}${limit}`);
   }
+}
+
+/** JSON is tried first, because it keeps the text of numbers. */
+function parseJsonOrYaml(text: string, { maxDepth, maxYamlBodyBytes }: Limits): Value {
+  try {
+    return parseJson(text, maxDepth);
+  } catch (error) {
+    if (!(error instanceof JsonError) || error.code === 'json_too_deep') throw error;
+  }
+  if (Buffer.byteLength(text) > maxYamlBodyBytes)
+    throw bodyTooLarge(maxYamlBodyBytes, '--max-yaml-body-size');
+  return parseYaml(text, maxDepth);
 }

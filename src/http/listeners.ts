@@ -13,6 +13,8 @@ import { listenOnSocket } from './unix-socket.js';
 
 /** Longer than the 90 s of Go's client, so that the client closes first and never loses a request to us. */
 const KEEP_ALIVE_MS = 120_000;
+/** As in OPA. The URL counts too, and may hold the input. */
+const MAX_HEADER_BYTES = 2 ** 20;
 const DRAIN_POLL_MS = 20;
 const NO_SUCH_FAMILY = new Set(['EADDRNOTAVAIL', 'EAFNOSUPPORT']);
 
@@ -92,7 +94,11 @@ export class Listeners {
   #createServer(isSecure: boolean): http.Server {
     if (isSecure && !this.#tls)
       throw new SettingsError('HTTPS needs --tls-cert-file and --tls-private-key-file');
-    const options = { keepAliveTimeout: KEEP_ALIVE_MS, requireHostHeader: false };
+    const options = {
+      keepAliveTimeout: KEEP_ALIVE_MS,
+      maxHeaderSize: MAX_HEADER_BYTES,
+      requireHostHeader: false,
+    };
     const server = isSecure
       ? https.createServer({ ...options, ...this.#tls }, this.#handler)
       : http.createServer(options, this.#handler);

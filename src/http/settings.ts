@@ -58,6 +58,12 @@ export const apiSettings = {
     default: '64MiB',
     help: 'largest body of an evaluation, after inflation',
   },
+  maxYamlBodyBytes: {
+    name: 'max-yaml-body-size',
+    type: byteSize,
+    default: '1MiB',
+    help: 'largest body in YAML, which takes far more time and memory to read than JSON',
+  },
   defaultDecision: {
     name: 'default-decision',
     type: decisionPath,

@@ -14,7 +14,7 @@ const yaml = lazyPackage<typeof Yaml>('yaml');
 export function readMappingFile(path: string): ReadonlyMap<string, RawValue> {
   let content: unknown;
   try {
-    content = parse(decodeText(readFileSync(path)));
+    content = parse(decodeText(readFileSync(path)).replace(/\r\n?/g, '\n'));
   } catch (error) {
     throw new SettingsError(`cannot read ${path}: ${messageOf(error)}`);
   }

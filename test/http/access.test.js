@@ -65,6 +65,8 @@ t.test('with tokens and no access policy', async (t) => {
     '/v1/data/?x',
     '/v1/data/#',
     '/v1/data;a',
+    'http://host?/v1/data/a',
+    'http://host#/v1/data/a',
   ])
     t.notMatch(await server.request(url, { token: TOKEN }), { status: 200 }, `${url} is no way to the root`);
 

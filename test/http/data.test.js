@@ -25,7 +25,11 @@ t.test('OPA gives the same replies', needs({ opa }), async (t) => {
 });
 
 t.test('limits, and where Postern differs from OPA', async (t) => {
-  const server = await startServer(t, ['--max-body-size=1MiB', t.testdir(FILES)]);
+  const server = await startServer(t, [
+    '--max-body-size=1MiB',
+    '--max-yaml-body-size=500KB',
+    t.testdir(FILES),
+  ]);
   const post = (body, headers) => server.request('/v1/data/p/echo', { body, headers });
   const refusal = (message) => ({ status: 400, json: { code: 'invalid_parameter', message } });
   const bodyOf = (bytes) => `{"input":1}`.padEnd(bytes);
@@ -40,6 +44,9 @@ t.test('limits, and where Postern differs from OPA', async (t) => {
   t.match(await post(bodyOf(2 ** 25), { 'transfer-encoding': 'chunked' }), tooLarge);
   t.match(await post(gzipSync(bodyOf(2 ** 20 + 1)), gzip), tooLarge);
   t.match(await post(gzipSync(bodyOf(100)).subarray(0, 20), gzip), refusal(/could not decompress/));
+
+  t.match(await post('- a\n'.repeat(125_001), yaml), refusal(/500000 bytes \(--max-yaml-body-size\)/));
+  t.equal((await post(bodyOf(2 ** 20), yaml)).status, 200, 'JSON is JSON under any name');
 
   const nested = (depth) => `{"input":${'['.repeat(depth - 1)}${']'.repeat(depth - 1)}}`;
   t.equal((await post(nested(1000))).status, 200);

@@ -20,8 +20,6 @@ const MISSING_INPUT: Warning = { code: 'api_usage_warning', message: "'input' ke
 
 /** The reading half of OPA's Data API. */
 export async function dataRoutes(app: FastifyInstance, { decider, settings }: Services): Promise<void> {
-  const { maxDepth, defaultDecision } = settings;
-
   function decide(
     request: TextRequest,
     target: DataTarget,
@@ -34,7 +32,7 @@ export async function dataRoutes(app: FastifyInstance, { decider, settings }: Se
   function answerWrapped(request: TextRequest, reply: FastifyReply, target: DataTarget): void {
     const started = target.metrics ? performance.now() : undefined;
     const isPost = request.method === 'POST';
-    const given = isPost ? readWrappedInput(request, maxDepth) : readInputParameter(target.input, maxDepth);
+    const given = isPost ? readWrappedInput(request, settings) : readInputParameter(target.input, settings);
     const timing = started === undefined ? undefined : { started, parsed: performance.now() };
     const warning = isPost && given.input === undefined ? MISSING_INPUT : undefined;
     whenReady(reply, decide(request, target, given), (decision) =>
@@ -43,7 +41,7 @@ export async function dataRoutes(app: FastifyInstance, { decider, settings }: Se
   }
 
   function answerBare(request: TextRequest, reply: FastifyReply, target: DataTarget): void {
-    whenReady(reply, decide(request, target, readBareInput(request, maxDepth)), (decision) => {
+    whenReady(reply, decide(request, target, readBareInput(request, settings)), (decision) => {
       const { result, warning } = decision;
       if (result === undefined) throw undefinedDocument(decision, target.path);
       // There is no envelope to carry it, and a fail-mode answer must not pass for an ordinary one.
@@ -61,7 +59,7 @@ export async function dataRoutes(app: FastifyInstance, { decider, settings }: Se
     app.route({ method, url: `${url}/*`, config: { action: 'read' }, handler });
   }
   app.post('/', { config: { action: 'read' } }, (request: TextRequest, reply) =>
-    answerBare(request, reply, { ...dataTargetOf(request.url), path: defaultDecision }),
+    answerBare(request, reply, { ...dataTargetOf(request.url), path: settings.defaultDecision }),
   );
 }
 
@@ -70,8 +68,11 @@ function withTarget(
 ): (request: TextRequest, reply: FastifyReply) => void {
   return (request, reply) => {
     const target = dataTargetOf(request.url);
-    if (target.redirect) reply.redirect(target.redirect.location, target.redirect.status);
-    else answer(request, reply, target);
+    if (target.redirect) return void reply.redirect(target.redirect.location, target.redirect.status);
+    // Should the router ever read a strange URL otherwise than we do, `read` must still not reach the root.
+    if (target.path.length === 0 && request.routeOptions.config.action !== 'export')
+      throw new ApiError('invalid_parameter', 'the URL is malformed');
+    answer(request, reply, target);
   };
 }
 
