@@ -1,5 +1,6 @@
-import { printPath, startsWith } from '../../decision/path.js';
+import { printPath } from '../../decision/path.js';
 import { OMNIGRAPH_PATH } from '../../models/omnigraph/omnigraph-model.js';
+import { startsWith } from '../../state/bundle/roots.js';
 import type { Snapshot } from '../../state/snapshot.js';
 import { equal } from '../../value/compare.js';
 import { PosternError } from '../../value/errors.js';
