@@ -5,6 +5,7 @@ import { printJson } from '../value/print-json.js';
 import { printExplanation } from './explain/branch-explanation.js';
 import { explainLocally, explainRemotely } from './explain/branch-question.js';
 import { addFlags } from './flags.js';
+import { printLines } from './output.js';
 import { runSettings } from './run-settings.js';
 
 interface ExplainOptions {
@@ -42,13 +43,13 @@ export function define(command: Command): void {
     .addHelpText('after', HELP)
     .action(async (paths: string[], options: ExplainOptions) => {
       const settings = mergeSettings(runSettings, { flags, environment: process.env });
-      const actor = options.actor ?? options.as ?? settings.cliActor ?? settings.cliSectionActor;
+      const actor = options.actor ?? options.as ?? settings.cliActor ?? settings.cliSection?.actor;
       const request = { ...options, actor };
       const explanation = await (options.server === undefined
         ? explainLocally(paths, request, settings)
         : explainRemotely(options.server, options.token ?? settings.cliToken, request, settings));
       const text =
         options.format === 'json' ? printJson(explanation, { indent: '  ' }) : printExplanation(explanation);
-      process.stdout.write(`${text}\n`);
+      printLines([text]);
     });
 }

@@ -1,6 +1,7 @@
 import { Decider } from '../decision/decider.js';
 import { Sandbox } from '../engines/isolation/sandbox.js';
 import { mergeSettings } from '../settings/merge.js';
+import type { Inputs } from '../state/load/files.js';
 import { openModels } from '../state/models.js';
 import { openState } from '../state/open.js';
 import type { Snapshot } from '../state/snapshot.js';
@@ -19,7 +20,7 @@ const SILENT = { info: ignore, warn: ignore, error: ignore };
 
 /** Decides as `postern run PATHS` would, from the files alone: nothing is stored or cached. */
 export async function withLocalDecider<Result>(
-  paths: readonly string[],
+  { paths, excluded }: Pick<Inputs, 'paths' | 'excluded'>,
   given: Partial<RunSettings>,
   use: (decider: LocalDecider) => Result | Promise<Result>,
 ): Promise<Result> {
@@ -36,7 +37,7 @@ export async function withLocalDecider<Result>(
   });
   const opened: { close(): unknown }[] = [sandbox];
   try {
-    const state = await openState({ paths, settings, sandbox, log: SILENT });
+    const state = await openState({ paths, excludedFiles: excluded, settings, sandbox, log: SILENT });
     opened.unshift(state);
     const models = await openModels(settings, {
       warn: (message) => process.stderr.write(`warning: ${message}\n`),

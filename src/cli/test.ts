@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { compileProgram } from '../rego/program.js';
 import { mergeSettings } from '../settings/merge.js';
 import { loadSources, type Sources } from '../state/load/sources.js';
+import { findBranchPolicies, requirePaths, withoutPolicies } from './branch-policy-files.js';
 import { addFlags } from './flags.js';
 import { printErrorLines, printLines } from './output.js';
 import { inputsOf, programOptions } from './rego/compile-options.js';
@@ -15,7 +16,11 @@ import type { TestResult } from './testing/result.js';
 import { runTest, type TestRun } from './testing/run-tests.js';
 import { type TestSettings, testSettings } from './testing/settings.js';
 
-const EXIT = { passed: 0, couldNotRun: 1, failed: 2 };
+const EXIT = { passed: 0, couldNotRun: 1, caseMismatch: 1, failed: 2 };
+
+function isFailure({ verdict }: TestResult): boolean {
+  return verdict === 'FAIL' || verdict === 'ERROR';
+}
 
 async function runRegoTests(
   sources: Sources,
@@ -62,19 +67,29 @@ async function runAndReport(
   settings: TestSettings,
   problems: ProblemReport,
 ): Promise<number> {
-  const sources = await loadSources(inputsOf(paths, settings), settings);
+  requirePaths(paths, settings.branchPolicy, settings.accessPolicy);
+  const policies = findBranchPolicies(paths, settings);
+  const { paths: others, excluded } = withoutPolicies(paths, policies);
+  const sources = await loadSources({ ...inputsOf(others, settings), excluded }, settings);
   problems.addSources(sources.modules);
   const coverage = settings.coverage || settings.threshold ? new Coverage() : undefined;
-  const results = await runRegoTests(sources, settings, coverage);
+  const regoResults = await runRegoTests(sources, settings, coverage);
+  // Cases need every engine, which a run of Rego tests alone should not wait for.
+  const cases =
+    sources.testFiles.length + policies.length > 0 ? await import('./cases/run-case-files.js') : undefined;
+  const results = regoResults.concat(
+    (await cases?.runCaseFiles(paths, sources.testFiles, policies, settings)) ?? [],
+  );
   if (results.length === 0 && settings.failOnEmpty) {
     printErrorLines(['no tests were run']);
     return EXIT.couldNotRun;
   }
-  const hasFailed = results.some(({ verdict }) => verdict === 'FAIL' || verdict === 'ERROR');
+  const hasFailed = results.some(isFailure);
   if (coverage && !hasFailed) {
     if (!printCoverage(coverage.report(sources.parsed), settings)) return EXIT.failed;
   } else if (settings.format === 'json' && !coverage) printLines([resultsJson(results, problems)]);
   else printLines(prettyLines(results, settings.verbose, problems));
+  if (hasFailed && !regoResults.some(isFailure)) return EXIT.caseMismatch;
   // As in OPA, a failure keeps the coverage from being reported, and that is the fault it exits with.
   if (hasFailed) return coverage ? EXIT.couldNotRun : EXIT.failed;
   return !settings.exitZeroOnSkipped && results.some(({ verdict }) => verdict === 'SKIPPED')
@@ -85,7 +100,7 @@ async function runAndReport(
 export function define(command: Command): void {
   const flags = addFlags(command, testSettings);
   command
-    .argument('<paths...>', 'folders, policy and data files, or bundles')
+    .argument('[paths...]', 'folders, policy and data files, or bundles')
     .action(async (paths: string[]) => {
       const settings = mergeSettings(testSettings, { flags });
       const problems = new ProblemReport(settings.maxErrors);

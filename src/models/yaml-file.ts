@@ -18,6 +18,7 @@ export class YamlFile {
   readonly #file: SourceFile;
   readonly #document: Yaml.Document;
   readonly #lines = new (yaml().LineCounter)();
+  readonly #anchored = new Map<Yaml.Alias, YamlNode>();
   readonly #problems: Problem[] = [];
 
   /** Throws `PolicyFileError` if the text is not well-formed. */
@@ -32,13 +33,8 @@ export class YamlFile {
       this.#problems.push(problemAt(this.#file, pos[0], `invalid YAML: ${cause}`));
     }
     this.finish();
-    yaml().visit(this.#document, {
-      Map: (_, map) => this.#checkKeys(map),
-      Alias: (_, alias) => {
-        if (!alias.resolve(this.#document))
-          this.report(alias, 'unknown alias: quote text that starts with *');
-      },
-    });
+    this.#findAnchors();
+    yaml().visit(this.#document, { Map: (_, map) => this.#checkKeys(map) });
     this.finish();
   }
 
@@ -122,7 +118,23 @@ export class YamlFile {
   }
 
   #resolve(node: YamlNode): YamlNode {
-    return yaml().isAlias(node) ? node.resolve(this.#document)! : node;
+    return yaml().isAlias(node) ? (this.#anchored.get(node) ?? node) : node;
+  }
+
+  /** In one pass, where the library would search the document for each alias. */
+  #findAnchors(): void {
+    const anchors = new Map<string, YamlNode>();
+    yaml().visit(this.#document, {
+      Value: (_, node) => {
+        if (node.anchor) anchors.set(node.anchor, node);
+      },
+      Alias: (_, alias) => {
+        const target = anchors.get(alias.source);
+        if (target) this.#anchored.set(alias, target);
+        else this.report(alias, 'unknown alias: quote text that starts with *');
+      },
+    });
+    this.finish();
   }
 
   #checkKeys(map: Yaml.YAMLMap): void {

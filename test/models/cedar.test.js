@@ -86,6 +86,10 @@ t.test('input of the wrong shape denies, and leaves Cedar working', async (t) =>
     [{ entities: [{ ...entity('ann'), uid: uid('ann', 'U ') }] }, /^input.entities\[0\].uid must/],
     [{ entities: [{ ...entity('ann'), parents: ['banned'] }] }, /entity/],
     [{ entities: [entity('ann'), entity('ann', {}, ['banned'])] }, /duplicate/],
+    [
+      { entities: Array.from({ length: 2000 }, (_, at) => entity(at ? `${at}` : 'ann', {}, [`${at + 1}`])) },
+      /links to ancestors/,
+    ],
   ]) {
     t.match(decide(model, request(more)), { allow: false, code: 'invalid_input', reason });
   }

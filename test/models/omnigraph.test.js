@@ -115,6 +115,11 @@ t.test('remembered answers equal a plain reading of random rules', async (t) => 
   );
 });
 
+t.test('an alias stands for its anchor', async (t) => {
+  const policy = load(POLICY.replace('[ann, bo], leads: [ann]', '&all [ann, bo], leads: *all'));
+  t.strictSame(policy.groupsOf('bo'), ['editors', 'leads']);
+});
+
 t.test('names stay data', async (t) => {
   const group = 'g", action, resource); permit(principal in Group::"x\\';
   const policy = load(

@@ -22,7 +22,7 @@ export function explainLocally(
   if (branchPolicy === undefined)
     throw new PosternError('usage', 'name a policy with --branch-policy, or a --server');
 
-  return withLocalDecider([], { branchPolicy }, async ({ decide, snapshot }) => {
+  return withLocalDecider({ paths: [] }, { branchPolicy }, async ({ decide, snapshot }) => {
     const input = inputOf(request);
     const decision = asDecision(await decide(OMNIGRAPH_PATH, input));
     const consultedRules = decision.allow || decision.code === 'no_rule';

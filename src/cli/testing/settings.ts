@@ -1,7 +1,9 @@
 import type * as Re2 from 're2js';
+import { modelSettings } from '../../models/settings.js';
 import { type Declarations, SettingsError, type SettingsOf } from '../../settings/setting.js';
 import { integer, oneOf, scalar, timeout, toggle } from '../../settings/types.js';
 import { lazyPackage } from '../../value/lazy.js';
+import { policyFileSettings } from '../branch-policy-files.js';
 import { compileSettings, pathSettings } from '../rego/compile-options.js';
 import { runnerSettings } from '../rego/local-run.js';
 
@@ -45,6 +47,8 @@ export const testSettings = {
   ...pathSettings,
   ...compileSettings,
   ...runnerSettings,
+  ...modelSettings,
+  ...policyFileSettings,
   // So that scripts written for OPA run unchanged.
   varValues: { name: 'var-values', type: toggle, hidden: true, help: 'values are always shown' },
   explain: {

@@ -4,6 +4,9 @@ import type { Reach } from './reach.js';
 import { keyOf, readUid, type Uid } from './uid.js';
 import { checkPassable } from './values.js';
 
+// Cedar works out all ancestors of every entity, which takes seconds for a chain of 2,000 and cannot be stopped.
+const MAX_ANCESTRIES = 50_000;
+
 /** A list of entities, from which a request takes only those it can reach: Cedar's cost grows with each. */
 export class EntityIndex {
   readonly #field: string;
@@ -44,17 +47,21 @@ export class EntityIndex {
     return this.#withAncestors(keys);
   }
 
-  /** A malformed parent is left for Cedar to refuse, since its entity is passed whole. */
   #withAncestors(keys: Set<string>): PlainObject[] {
     const found: PlainObject[] = [];
+    const parentsOf = new Map<string, string[]>();
     for (const key of keys) {
-      for (const entity of this.#take(key)) {
-        found.push(entity);
-        for (const parent of Array.isArray(entity.parents) ? entity.parents : []) {
-          const uid = readUid(parent);
-          if (uid) keys.add(keyOf(uid));
-        }
-      }
+      const entities = this.#take(key);
+      const parents = entities.flatMap(parentKeys);
+      for (const entity of entities) found.push(entity);
+      for (const parent of parents) keys.add(parent);
+      parentsOf.set(key, parents);
+    }
+    if (isTooTangled(parentsOf)) {
+      throw new ShapeError(
+        this.#field,
+        `a hierarchy in which a request reaches at most ${MAX_ANCESTRIES} links to ancestors`,
+      );
     }
     return found;
   }
@@ -64,6 +71,24 @@ export class EntityIndex {
     checkPassable(entities, this.#field);
     return entities;
   }
+}
+
+/** A malformed parent is left for Cedar to refuse, since its entity is passed whole. */
+function parentKeys({ parents }: PlainObject): string[] {
+  return (Array.isArray(parents) ? parents : []).flatMap((parent) => readUid(parent) ?? []).map(keyOf);
+}
+
+function isTooTangled(parentsOf: ReadonlyMap<string, readonly string[]>): boolean {
+  let links = 0;
+  for (const start of parentsOf.keys()) {
+    const seen = new Set([start]);
+    for (const key of seen) {
+      const parents = parentsOf.get(key)!;
+      if ((links += parents.length) > MAX_ANCESTRIES) return true;
+      for (const parent of parents) seen.add(parent);
+    }
+  }
+  return false;
 }
 
 /** With a schema, a bare `{type, id}` may be a reference or a record, so it counts as both. */

@@ -9,7 +9,7 @@ import { PosternError } from '../../value/errors.js';
 import { decodeText } from '../../value/text.js';
 import { isPlainObject, type Value } from '../../value/value.js';
 
-const MAX_BYTES = 4 * 2 ** 20;
+const MAX_BYTES = 2 ** 20;
 const ACL_KEYS = ['permissions', 'allow', 'deny', 'inherit'];
 
 /** Opens without blocking, since the name may be a pipe, and without following a link swapped in since. */
@@ -18,7 +18,7 @@ export async function readAclText(path: string): Promise<string> {
   try {
     const stats = await handle.stat();
     if (!stats.isFile()) throw new PosternError('invalid_acl', 'it is not a regular file');
-    if (stats.size > MAX_BYTES) throw new PosternError('invalid_acl', 'it is larger than 4 MiB');
+    if (stats.size > MAX_BYTES) throw new PosternError('invalid_acl', 'it is larger than 1 MiB');
     return decodeText(await handle.readFile());
   } finally {
     await handle.close();
