@@ -1,13 +1,12 @@
-import { Decider } from '../decision/decider.js';
-import { Sandbox } from '../engines/isolation/sandbox.js';
 import { mergeSettings } from '../settings/merge.js';
 import type { Inputs } from '../state/load/files.js';
-import { openModels } from '../state/models.js';
-import { openState } from '../state/open.js';
 import type { Snapshot } from '../state/snapshot.js';
 import { storeLocation } from '../state/store/location.js';
 import type { Value } from '../value/value.js';
-import { networkOptions, type RunSettings, runSettings } from './run-settings.js';
+import { openDecider } from './open-decider.js';
+import { printErrorLines } from './output.js';
+import { Parts } from './parts.js';
+import { type RunSettings, runSettings } from './run-settings.js';
 
 export interface LocalDecider {
   readonly snapshot: Snapshot;
@@ -15,8 +14,12 @@ export interface LocalDecider {
   decide(path: readonly string[], input: Value | undefined): Promise<Value | undefined>;
 }
 
-const ignore = (): void => {};
-const SILENT = { info: ignore, warn: ignore, error: ignore };
+// Entries with fields tell of routes and failed decisions, which the commands report in their own words.
+function warn(entry: unknown): void {
+  if (typeof entry === 'string') printErrorLines([`warning: ${entry}`]);
+}
+
+const LOG = { info: (): void => {}, warn, error: warn };
 
 /** Decides as `postern run PATHS` would, from the files alone: nothing is stored or cached. */
 export async function withLocalDecider<Result>(
@@ -30,26 +33,15 @@ export async function withLocalDecider<Result>(
     store: storeLocation.read('memory'),
     cacheTtlMs: 0,
   };
-  const { timeoutMs, memoryBytes, workers, queueLength } = settings;
-  const sandbox = new Sandbox({
-    limits: { timeoutMs, memoryBytes, workers, queueLength },
-    network: networkOptions(settings),
-  });
-  const opened: { close(): unknown }[] = [sandbox];
+  const parts = new Parts();
   try {
-    const state = await openState({ paths, excludedFiles: excluded, settings, sandbox, log: SILENT });
-    opened.unshift(state);
-    const models = await openModels(settings, {
-      warn: (message) => process.stderr.write(`warning: ${message}\n`),
-    });
-    opened.unshift(models);
-    const decider = new Decider({ state, modelsOf: models.of, settings, log: SILENT });
+    const { decider, state } = await openDecider(paths, settings, LOG, parts, excluded);
     const asking = { caller: { mayDelegate: true }, strictBuiltinErrors: false };
     return await use({
       snapshot: state.current,
       decide: async (path, input) => (await decider.decide({ ...asking, path, input })).result,
     });
   } finally {
-    for (const part of opened) await part.close();
+    await parts.close();
   }
 }

@@ -15,8 +15,11 @@ export async function openDecider(
   settings: RunSettings,
   log: Log,
   parts: Parts,
+  excluded: readonly string[] = [],
 ): Promise<{ decider: Decider; state: LiveState }> {
-  const excludedFiles = [settings.tokensFile, settings.configFile].filter((file) => file !== undefined);
+  const excludedFiles = [settings.tokensFile, settings.configFile, ...excluded].filter(
+    (file) => file !== undefined,
+  );
   const sandbox = parts.add(createSandbox(settings, log));
   const state = parts.add(await openState({ paths, excludedFiles, settings, sandbox, log }));
   const models = parts.add(await openModels(settings, log));
