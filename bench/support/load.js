@@ -9,7 +9,8 @@ import { start } from './servers.js';
 const SCRIPT = fileURLToPath(import.meta.resolve('./bodies.lua'));
 const LOAD_CORE = availableParallelism() > 1 ? '1' : '0';
 const CONNECTIONS = 32;
-const WARM_UP_SECONDS = 2;
+/** Counted in requests, since that is what the JIT compiler counts. */
+const WARM_UP_REQUESTS = 20_000;
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 const SECONDS = Number(process.env.BENCH_SECONDS ?? 3);
 
@@ -29,7 +30,9 @@ export async function compare({ contenders, path, bodies, check }) {
     writeFileSync(file, bodies.map((body) => `${JSON.stringify(body)}\n`).join(''));
     for (const contender of contenders) servers.push(await start(contender));
     for (const server of servers) await check(server);
-    for (const server of servers) await load(server, path, file, WARM_UP_SECONDS);
+    for (const server of servers) {
+      for (let served = 0; served < WARM_UP_REQUESTS;) served += (await load(server, path, file, 2)).requests;
+    }
     const rounds = [];
     while (rounds.length < ROUNDS) {
       const round = [];
@@ -89,6 +92,7 @@ async function load(server, path, file, seconds) {
   const { requests, microseconds, failures, p99Ms } = JSON.parse(stdout.trim().split('\n').at(-1));
   if (failures > 0) throw new Error(`${failures} requests to ${server.name} failed`);
   return {
+    requests,
     rate: requests / (microseconds / 1e6),
     ratePerCpuSecond: requests / ((server.cpuMs() - cpuBefore) / 1000),
     p99Ms,
