@@ -1,5 +1,5 @@
 import type { Sandbox } from '../engines/isolation/sandbox.js';
-import { compileRegoPolicy, regoEngine, type RegoPolicy } from '../engines/rego/rego-engine.js';
+import { compileRegoPolicy, linkWasm, regoEngine, type RegoPolicy } from '../engines/rego/rego-engine.js';
 import { wasmEngine } from '../engines/wasm/wasm-engine.js';
 import { compileModelPolicies, type ModelPolicies } from '../models/policies.js';
 import { CompileError } from '../rego/errors.js';
@@ -22,6 +22,8 @@ interface CompiledRego {
 /** Every kind of policy, compiled. It does not depend on data, so a data write keeps it. */
 export interface Policies {
   readonly rego: CompiledRego;
+  /** The same Rego, joined to the WASM entrypoints that it may refer to. */
+  readonly linked: RegoPolicy;
   readonly wasm: readonly BundledWasm[];
   readonly models: ModelPolicies;
   readonly warnings: readonly string[];
@@ -65,12 +67,16 @@ export function compilePolicies(
     compileModelPolicies({ cedar, branchPolicy, accessPolicy }, previous?.models),
   );
   problems.throwIfAny();
-  return { rego: rego!, wasm, models: models!, warnings };
+  const linked = linkWasm(
+    rego!.policy,
+    wasm.map(({ policy }) => policy),
+  );
+  return { rego: rego!, linked, wasm, models: models!, warnings };
 }
 
 /** The parts of a snapshot that join policies to data. Throws `CompileError` where a rule collides with data. */
 export function bindPolicies(
-  { rego, wasm, models }: Policies,
+  { rego, linked, wasm, models }: Policies,
   data: DataVersion,
 ): Pick<Snapshot, 'data' | 'modules' | 'rules' | 'rego' | 'wasm' | 'modelPolicies'> {
   const conflicts = rego.policy.program.conflictsWith(data.root);
@@ -79,7 +85,7 @@ export function bindPolicies(
     data,
     modules: rego.modules,
     rules: rego.policy.program.root,
-    rego: regoEngine(rego.policy, data),
+    rego: regoEngine(linked, data),
     wasm: wasm.flatMap(({ bundle, policy }) => {
       const engine = wasmEngine(policy, data);
       return policy.entrypoints.map((path) => ({ path, engine, bundle }));

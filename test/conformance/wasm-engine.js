@@ -14,6 +14,7 @@ const sandbox = new Sandbox();
 
 /** Why OPA may make no module of a case, by its complaint. Any other complaint is a failure. */
 const UNBUILDABLE = [
+  [/undefined function test\.sleep/, 'it calls a built-in that only the test runner of OPA has'],
   [
     /rule data\.conformance_query\.solutions is recursive/,
     'the query reads all of data, so it cannot be a rule',

@@ -9,7 +9,7 @@ import type { WasmProgram } from '../wasm/wasm-runner.js';
 /** What another thread needs to build a policy again. */
 export type Recipe =
   | { readonly kind: 'wasm'; readonly compiled: WasmProgram }
-  | { readonly kind: 'rego'; readonly sources: readonly SourceFile[] };
+  | { readonly kind: 'rego'; readonly sources: readonly SourceFile[]; readonly wasm: readonly WasmProgram[] };
 
 export interface AdHocQuery {
   readonly text: string;

@@ -4,7 +4,7 @@ import { Suspension } from '../../rego/runtime/evaluation-context.js';
 import { DataVersion } from '../../value/data-version.js';
 import type { PlainObject } from '../../value/value.js';
 import { RegoRunner } from '../rego/rego-runner.js';
-import { WasmRunner } from '../wasm/wasm-runner.js';
+import { type WasmProgram, WasmRunner } from '../wasm/wasm-runner.js';
 import { addPiece } from './data-pieces.js';
 import { resumeBefore } from './deadline.js';
 import { asFailure } from './failures.js';
@@ -25,9 +25,11 @@ let arrivingData: PlainObject = {};
 
 const send = (reply: Reply): void => parentPort!.postMessage(reply);
 
+const buildWasm = (compiled: WasmProgram): WasmRunner => new WasmRunner(compiled, limits.memoryBytes);
+
 function build(recipe: Recipe): Policy {
-  if (recipe.kind === 'rego') return new RegoRunner(compileProgram(recipe.sources));
-  return new WasmRunner(recipe.compiled, limits.memoryBytes);
+  if (recipe.kind === 'wasm') return buildWasm(recipe.compiled);
+  return new RegoRunner(compileProgram(recipe.sources), recipe.wasm.map(buildWasm));
 }
 
 function policyFor({ policyId, recipe, forgottenPolicyIds }: RunRequest): Policy {

@@ -5,6 +5,7 @@ import type { DataVersion } from '../../value/data-version.js';
 import type { Value } from '../../value/value.js';
 import type { Engine } from '../engine.js';
 import type { Sandbox } from '../isolation/sandbox.js';
+import type { WasmPolicy } from '../wasm/wasm-engine.js';
 import { RegoRunner } from './rego-runner.js';
 
 /** Compiled Rego source. It holds no data, so it outlives a write. */
@@ -29,6 +30,12 @@ export interface RegoEngine extends Engine {
 export function compileRegoPolicy(sources: ReadonlyArray<SourceFile | Module>, sandbox: Sandbox): RegoPolicy {
   const program = compileProgram(sources);
   return { program, runner: new RegoRunner(program), sandbox };
+}
+
+/** The same source, in which a reference to an entrypoint of these modules is answered by the module. */
+export function linkWasm(policy: RegoPolicy, wasm: readonly WasmPolicy[]): RegoPolicy {
+  const runners = wasm.map(({ runner }) => runner);
+  return runners.length === 0 ? policy : { ...policy, runner: new RegoRunner(policy.program, runners) };
 }
 
 /** Answers every path under `data`. `timeoutMs` replaces `--eval-timeout`. */

@@ -1,39 +1,28 @@
 import { LRUCache } from 'lru-cache';
 import type { Program } from '../../rego/program.js';
 import type { PreparedQuery } from '../../rego/query.js';
-import { Evaluation } from '../../rego/runtime/evaluation.js';
+import type { Evaluation } from '../../rego/runtime/evaluation.js';
 import type { Value } from '../../value/value.js';
 import type { Answer } from '../engine.js';
-import type { AdHocQuery, Policy, Recipe, Run, Task, WatchedBudget } from '../isolation/policy.js';
+import type { AdHocQuery, Policy, Recipe, Run, Task } from '../isolation/policy.js';
+import { WatchedEvaluation } from '../isolation/watched-evaluation.js';
+import type { WasmRunner } from '../wasm/wasm-runner.js';
+import { linkToWasm } from './link-wasm.js';
 
 const STEPS_PER_QUERY_CHARACTER = 50;
 
-class WatchedEvaluation extends Evaluation {
-  readonly #budget: WatchedBudget;
-
-  constructor({ input, data }: Task, { host, budget, strictBuiltinErrors, recollections }: Run) {
-    super({ input, data: data.root, host, budget, strictBuiltinErrors, recollections });
-    this.#budget = budget;
-  }
-
-  override refuel(): void {
-    super.refuel();
-    this.#budget.watch();
-  }
-}
-
 /** Runs one compiled program on one thread. */
 export class RegoRunner implements Policy {
+  readonly recipe: Recipe;
   readonly isMetered = true;
   readonly #program: Program;
   #queries: LRUCache<string, PreparedQuery> | undefined;
 
-  constructor(program: Program) {
-    this.#program = program;
-  }
-
-  get recipe(): Recipe {
-    return { kind: 'rego', sources: this.#program.modules.map(({ source }) => source) };
+  /** `wasm` answers for its entrypoints where the source refers to them. */
+  constructor(program: Program, wasm: readonly WasmRunner[] = []) {
+    const sources = program.modules.map(({ source }) => source);
+    this.recipe = { kind: 'rego', sources, wasm: wasm.map(({ compiled }) => compiled) };
+    this.#program = linkToWasm(program, wasm);
   }
 
   ownerOf(path: readonly string[]): readonly string[] {

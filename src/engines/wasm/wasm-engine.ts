@@ -43,7 +43,7 @@ export function loadWasmPolicy(name: string, bytes: Uint8Array, sandbox: Sandbox
     .map(([path, id]) => ({ id, path: path === '' ? [] : path.split('/') }))
     .toSorted((a, b) => b.path.length - a.path.length);
   const runner = new WasmRunner({ ...compiled, entrypoints }, memoryBytes);
-  return { name, entrypoints: entrypoints.map(({ path }) => path), warning, runner, sandbox };
+  return { name, entrypoints: runner.entrypoints, warning, runner, sandbox };
 }
 
 /** Answers the paths at and beneath the entrypoints. It loads the data now, so that no request waits for that. */

@@ -1,9 +1,10 @@
 import { EvalError } from '../../rego/errors.js';
-import { EvaluationContext } from '../../rego/runtime/evaluation-context.js';
 import type { DataVersion } from '../../value/data-version.js';
-import { lookup } from '../../value/lookup.js';
+import { lookupPath } from '../../value/lookup.js';
+import type { Value } from '../../value/value.js';
 import type { Answer } from '../engine.js';
-import type { Policy, Recipe, Run, Task, WatchedBudget } from '../isolation/policy.js';
+import type { Policy, Recipe, Run, Task } from '../isolation/policy.js';
+import { WatchedEvaluation } from '../isolation/watched-evaluation.js';
 import { changedMembers } from './changed-members.js';
 import type { CompiledWasm } from './compile.js';
 import { WasmInstance } from './instance.js';
@@ -19,25 +20,11 @@ export interface WasmProgram extends CompiledWasm {
   readonly entrypoints: readonly Entrypoint[];
 }
 
-class WatchedContext extends EvaluationContext {
-  readonly #budget: WatchedBudget;
-
-  constructor(run: Run) {
-    super(run);
-    this.#budget = run.budget;
-  }
-
-  override refuel(): void {
-    super.refuel();
-    this.#budget.watch();
-  }
-}
-
 /** Runs one module on one thread, and keeps an instance of it in step with the data. */
 export class WasmRunner implements Policy {
   readonly recipe: Recipe;
   readonly isMetered: boolean;
-  readonly #compiled: WasmProgram;
+  readonly compiled: WasmProgram;
   readonly #memoryLimit: number;
   #instance: WasmInstance | undefined;
   #dataId = 0;
@@ -45,8 +32,12 @@ export class WasmRunner implements Policy {
   constructor(compiled: WasmProgram, memoryLimit: number) {
     this.recipe = { kind: 'wasm', compiled };
     this.isMetered = compiled.notRewrittenBecause === undefined;
-    this.#compiled = compiled;
+    this.compiled = compiled;
     this.#memoryLimit = memoryLimit;
+  }
+
+  get entrypoints(): (readonly string[])[] {
+    return this.compiled.entrypoints.map(({ path }) => path);
   }
 
   prepare(data: DataVersion): WasmInstance {
@@ -55,7 +46,7 @@ export class WasmRunner implements Policy {
     // Should anything below throw, no half-written data is left to answer from.
     this.#instance = undefined;
     if (!instance || !this.#patch(instance, data)) {
-      instance = new WasmInstance(this.#compiled, data.root, this.#memoryLimit);
+      instance = new WasmInstance(this.compiled, data.root, this.#memoryLimit);
     }
     this.#dataId = data.id;
     return (this.#instance = instance);
@@ -66,24 +57,28 @@ export class WasmRunner implements Policy {
   }
 
   run(task: Task, run: Run): Answer {
-    const { input, data } = task;
-    const target = task.target as readonly string[];
-    const instance = this.prepare(data);
-    const entrypoint = this.#entrypointAbove(target);
-    const context = new WatchedContext(run);
+    const evaluation = new WatchedEvaluation(task, run);
+    const result = this.documentAt(task.target as readonly string[], task.input, evaluation);
+    return { result, cacheable: evaluation.cacheable };
+  }
+
+  documentAt(
+    path: readonly string[],
+    input: Value | undefined,
+    evaluation: WatchedEvaluation,
+  ): Value | undefined {
+    const entrypoint = this.#entrypointAbove(path);
+    const instance = this.prepare(evaluation.dataVersion);
     try {
-      let result = instance.evaluate(entrypoint.id, input, context);
-      for (let at = entrypoint.path.length; at < target.length && result !== undefined; at++) {
-        result = lookup(result, keyOfSegment(target[at]!));
-      }
-      return { result, cacheable: context.cacheable };
+      const document = instance.evaluate(entrypoint.id, input, evaluation);
+      return lookupPath(document, path.slice(entrypoint.path.length).map(keyOfSegment));
     } finally {
       if (instance.isSpent) this.#instance = undefined;
     }
   }
 
   #entrypointAbove(target: readonly string[]): Entrypoint {
-    const entrypoint = this.#compiled.entrypoints.find(({ path }) =>
+    const entrypoint = this.compiled.entrypoints.find(({ path }) =>
       path.every((key, at) => key === target[at]),
     );
     if (entrypoint) return entrypoint;

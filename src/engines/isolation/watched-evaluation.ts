@@ -1,0 +1,20 @@
+import { Evaluation } from '../../rego/runtime/evaluation.js';
+import type { DataVersion } from '../../value/data-version.js';
+import type { Run, Task, WatchedBudget } from './policy.js';
+
+/** An evaluation in the sandbox, on either Rego engine. */
+export class WatchedEvaluation extends Evaluation {
+  readonly dataVersion: DataVersion;
+  readonly budget: WatchedBudget;
+
+  constructor({ input, data }: Task, { host, budget, strictBuiltinErrors, recollections }: Run) {
+    super({ input, data: data.root, host, budget, strictBuiltinErrors, recollections });
+    this.dataVersion = data;
+    this.budget = budget;
+  }
+
+  override refuel(): void {
+    super.refuel();
+    this.budget.watch();
+  }
+}

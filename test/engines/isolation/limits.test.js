@@ -1,0 +1,84 @@
+import t from 'tap';
+import { TrialAllowances } from '#postern/engines/isolation/trial.js';
+import { askRego, BOTH_ENGINES, failureOf, numbers, openSandbox } from '../../support/engines.js';
+
+const RUNAWAY = numbers(1000);
+const SLOW = numbers(1500);
+
+const settled = (work) => failureOf(work).then(({ code }) => code);
+
+for (const [engine, open] of BOTH_ENGINES) {
+  await t.test(`${engine}: a runaway ends at its deadline while others are served`, async (t) => {
+    const ask = open(openSandbox(t, { limits: { timeoutMs: 1000, memoryBytes: 2 ** 30 } }));
+    for (const [path, input] of [
+      ['faults/loop', RUNAWAY],
+      ['faults/shared_compared', 1],
+    ]) {
+      const runaway = ask(path, input);
+      t.type(runaway, Promise, `${path} leaves the main thread`);
+      t.strictSame(ask('faults/echo', 1), { result: 1, cacheable: true }, 'an answer in line, meanwhile');
+      t.equal(await settled(() => runaway), 'eval_cancel_error');
+    }
+    t.strictSame(
+      ask('faults/loop', [1]),
+      { result: undefined, cacheable: true },
+      'its quick inputs stay in line',
+    );
+  });
+
+  await t.test(`${engine}: huge and deep values end in errors`, async (t) => {
+    const ask = open(openSandbox(t, { limits: { memoryBytes: 2 ** 25 } }));
+    for (const [path, input] of [
+      ['faults/hoard', RUNAWAY],
+      ['faults/long_text', 'some text'],
+      ['faults/too_deep', 1],
+    ]) {
+      t.equal(await settled(() => ask(path, input)), 'eval_memory_error', path);
+      t.equal((await ask('faults/slow', SLOW)).result, SLOW.length, 'the next slow evaluation is right');
+    }
+  });
+
+  await t.test(`${engine}: a result too large to write out ends in an error`, async (t) => {
+    const ask = open(openSandbox(t, { limits: { timeoutMs: 1000, memoryBytes: 2 ** 25 } }));
+    t.match(await settled(() => ask('faults/shared', 1)), /^eval_(memory|cancel)_error$/);
+  });
+}
+
+t.test('a flood on one path leaves a thread and a queue for other paths', async (t) => {
+  const sandbox = openSandbox(t, { limits: { workers: 2, queueLength: 4 } });
+  const ask = askRego(sandbox);
+  const flood = numbers(6).map((at) => settled(() => ask(`faults/loop/${at}`, RUNAWAY)));
+  t.strictSame(
+    await Promise.all(flood.slice(3)),
+    ['overloaded', 'overloaded', 'overloaded'],
+    'one runs, two wait',
+  );
+  const others = await Promise.all(numbers(3).map(() => ask('faults/slow', SLOW)));
+  t.strictSame(
+    others.map(({ result }) => result),
+    [1500, 1500, 1500],
+  );
+  await sandbox.close();
+  t.strictSame(
+    await Promise.all(flood.slice(0, 3)),
+    ['overloaded', 'overloaded', 'overloaded'],
+    'nor does closing fail open',
+  );
+});
+
+t.test('a deadline that passes in the queue is overload', async (t) => {
+  const ask = askRego(openSandbox(t, { limits: { workers: 1, timeoutMs: 500 } }));
+  const codes = numbers(2).map(() => settled(() => ask('faults/loop', RUNAWAY)));
+  t.strictSame(await Promise.all(codes), ['eval_cancel_error', 'overloaded']);
+});
+
+t.test('a path that keeps exceeding its trial gets a shorter one', async (t) => {
+  const allowances = new TrialAllowances();
+  const seen = numbers(7).map(() => {
+    const allowance = allowances.of('slow');
+    allowances.exceeded('slow');
+    return allowance;
+  });
+  t.strictSame(seen, [5, 2.5, 1.25, 0.625, 0.3125, 0.25, 0.25]);
+  t.equal(allowances.of('other'), 5);
+});
