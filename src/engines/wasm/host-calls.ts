@@ -11,7 +11,6 @@ import type { Heap } from './heap.js';
 import { Hook } from './hooks.js';
 import { keyOfSegment } from './key-of-segment.js';
 import { NATIVES } from './natives.js';
-import { specialForms } from './special-forms.js';
 import { readValueText } from './value-text.js';
 
 /** Loop turns and calls between two looks at the clock: some tens of microseconds. */
@@ -97,7 +96,7 @@ export class HostCalls {
 
   #callBuiltin(name: string, addresses: Address[]): Address {
     const context = this.#context!;
-    const builtin = specialForms.get(name) ?? builtins.get(name)!;
+    const builtin = builtins.get(name)!;
     const operands = addresses.map((address) => this.#read(address, context));
     let result: Value | undefined;
     try {

@@ -38,8 +38,10 @@ import { networkCalls } from './http/send.js';
 import { aws } from './http/aws.js';
 import { graphql } from './graphql/graphql.js';
 import { jsonSchema } from './json-schema/json-schema.js';
+import { specialForms } from './special-forms.js';
 
 const FAMILIES: readonly BuiltinFamily[] = [
+  specialForms,
   aggregates,
   arithmetic,
   arrays,

@@ -26,6 +26,8 @@ function lowerModifier(site: Site, { target, value, location }: ast.With): Modif
       );
     const replacement = namedFunction(site, value);
     if (!replacement) return { target: 'function', callee, value: lowerToPlain(site, value), location };
+    if (replacement.name === 'walk')
+      report(site, 'rego_compile_error', 'walk cannot replace a function', value.location);
     if (!replacement.node) checkBuiltinIsAllowed(site, replacement.name, value.location);
     return { target: 'function', callee, replacement, location };
   }

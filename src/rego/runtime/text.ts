@@ -1,7 +1,7 @@
 import { printRego } from '../../value/print-rego.js';
 import type { Value } from '../../value/value.js';
 import type { Position } from '../errors.js';
-import type { Evaluation } from './evaluation.js';
+import type { BuiltinContext } from './context.js';
 
 type Parts = ReadonlyArray<Value | undefined>;
 
@@ -9,13 +9,13 @@ function show(part: Value | undefined): string {
   return part === undefined ? '<undefined>' : typeof part === 'string' ? part : printRego(part);
 }
 
-export function fillTemplate(evaluation: Evaluation, parts: Parts): string {
+export function fillTemplate(context: BuiltinContext, parts: Parts): string {
   let text = '';
   for (const part of parts) text += show(part);
-  evaluation.reserve(text.length);
+  context.reserve(text.length);
   return text;
 }
 
-export function printLine(evaluation: Evaluation, parts: Parts, location: Position): void {
-  evaluation.host.print(parts.map(show).join(' '), location);
+export function printLine(context: BuiltinContext, parts: Parts, location: Position | undefined): void {
+  context.host.print(parts.map(show).join(' '), location);
 }
