@@ -20,6 +20,6 @@ export function classifyAccess({
   if (mayRunOpen) return 'Open';
   throw new SettingsError(
     'no credentials are configured, so anyone who can connect could use this server. ' +
-      'Give --tokens-file, or accept that with --unauthenticated (POSTERN_UNAUTHENTICATED=1)',
+      'Give --tokens-file, --jwks-url or --iap-audience, or accept that with --unauthenticated (POSTERN_UNAUTHENTICATED=1)',
   );
 }

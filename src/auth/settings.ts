@@ -1,11 +1,47 @@
-import type { Declarations, SettingsOf } from '../settings/setting.js';
-import { listOf, oneOf, text, toggle } from '../settings/types.js';
+import { type Declarations, SettingsError, type SettingsOf } from '../settings/setting.js';
+import { listOf, oneOf, scalar, text, toggle } from '../settings/types.js';
+
+const keysUrl = scalar('url', (given) => {
+  if (/^https?:\/\/[^/@]+(\/|$)/.test(given) && URL.canParse(given)) return new URL(given);
+  throw new SettingsError('expected an https:// or http:// URL with no user or password');
+});
 
 export const authSettings = {
   tokensFile: {
     name: 'tokens-file',
     type: text('file'),
     help: 'JSON or YAML that maps each actor to its bearer token',
+  },
+  jwksUrl: {
+    name: 'jwks-url',
+    type: keysUrl,
+    secret: true,
+    help: 'accept JWTs that are signed by the keys at this URL',
+  },
+  jwtIssuer: { name: 'jwt-issuer', type: text('issuer'), help: 'the iss that a JWT must have' },
+  jwtAudience: { name: 'jwt-audience', type: text('audience'), help: 'the aud that a JWT must have' },
+  jwtActorClaim: {
+    name: 'jwt-actor-claim',
+    type: text('claim'),
+    help: 'the claim that names the actor; without it, email or else sub',
+  },
+  iapAudience: {
+    name: 'iap-audience',
+    type: text('audience'),
+    help: "accept the assertions of Google's Identity-Aware Proxy for this audience",
+  },
+  iapJwksUrl: {
+    name: 'iap-jwks-url',
+    type: keysUrl,
+    secret: true,
+    default: 'https://www.gstatic.com/iap/verify/public_key-jwk',
+    help: "where the proxy's keys are",
+  },
+  devIdentity: {
+    name: 'dev-identity',
+    otherVariable: 'DEV_IDENTITY',
+    type: text('email'),
+    help: 'take every request to come from this actor; for development, on loopback or a socket',
   },
   delegates: {
     name: 'delegate',
@@ -20,7 +56,7 @@ export const authSettings = {
   authentication: {
     name: 'authentication',
     type: oneOf('token', 'off'),
-    help: 'token requires --tokens-file; off is --unauthenticated',
+    help: 'token requires credentials; off is --unauthenticated',
   },
 } satisfies Declarations;
 

@@ -1,8 +1,10 @@
 import type { Logger } from 'pino';
 import type { AccessState } from '../auth/access-state.js';
 import { Guard } from '../auth/guard.js';
+import { isLocal } from '../http/address.js';
 import { buildApp } from '../http/app.js';
 import { Listeners } from '../http/listeners.js';
+import { SettingsError } from '../settings/setting.js';
 import { openDecider } from './open-decider.js';
 import { Parts } from './parts.js';
 import type { RunSettings } from './run-settings.js';
@@ -25,7 +27,9 @@ export async function openServer(
 ): Promise<Server> {
   const parts = new Parts();
   try {
-    const guard = new Guard(settings);
+    if (settings.devIdentity !== undefined && !settings.addresses.every(isLocal))
+      throw new SettingsError('--dev-identity (DEV_IDENTITY) needs every --addr to be loopback or a socket');
+    const guard = new Guard(settings, log);
     const { decider, state } = await openDecider(paths, settings, log, parts);
     const app = parts.add(buildApp({ decider, state, guard, log, settings }));
     await app.ready();

@@ -1,13 +1,15 @@
-import type { FastifyInstance, onRequestHookHandler } from 'fastify';
+import type { FastifyInstance, FastifyRequest, onRequestHookHandler } from 'fastify';
 import type { Action, Guard } from '../auth/guard.js';
 import type { Caller } from '../models/model.js';
 import { PosternError } from '../value/errors.js';
 import { settleContentType } from './body.js';
+import { whenReady } from './reply.js';
 
 export interface DeclaredRoute {
   readonly method: string;
   readonly url: string;
-  readonly action: Action | 'public';
+  /** `role`: any known caller gets as far as the route, which asks the repository's role table. */
+  readonly action: Action | 'public' | 'role';
 }
 
 declare module 'fastify' {
@@ -38,9 +40,15 @@ export function guardRoutes(app: FastifyInstance, guard: Guard): void {
 }
 
 function admission(guard: Guard, action: DeclaredRoute['action']): onRequestHookHandler {
-  return (request, _reply, done) => {
-    request.caller = action === 'public' ? NOBODY : guard.admit(request.headers, action);
-    settleContentType(request);
-    done();
+  const callerOf = ({ headers, method }: FastifyRequest): Caller | Promise<Caller> => {
+    if (action === 'public') return NOBODY;
+    if (action === 'role') return guard.identify(headers, method !== 'GET' && method !== 'HEAD');
+    return guard.admit(headers, action);
   };
+  return (request, reply, done) =>
+    whenReady(reply, callerOf(request), (caller) => {
+      request.caller = caller;
+      settleContentType(request);
+      done();
+    });
 }

@@ -29,6 +29,11 @@ export function parseAddress(text: string): Address {
   return { host: ipv6 ?? name ?? '', port: Number(port), scheme: scheme as TcpAddress['scheme'] };
 }
 
+/** Whether only this machine can connect. */
+export function isLocal(address: Address): boolean {
+  return 'socketPath' in address || /^(localhost|::1|127(\.\d{1,3}){3})$/i.test(address.host);
+}
+
 export function describeAddress(address: Address): string {
   if ('socketPath' in address) return `unix://${address.socketPath}`;
   const { scheme, host, port } = address;

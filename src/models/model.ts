@@ -6,6 +6,8 @@ export interface Caller {
   readonly actor?: string;
   /** Whether the caller may ask on behalf of another actor. */
   readonly mayDelegate: boolean;
+  /** Is told each time that the caller does, so that the log can name both. */
+  readonly onDelegation?: (actor: string) => void;
 }
 
 export interface ModelContext {

@@ -72,8 +72,8 @@ function fromProcess(setting: Setting, { flags, environment }: Sources): Given |
     setting.type.repeats ? uses.flatMap((use) => use.split(',')) : uses.at(-1)!;
   const uses = flags?.get(setting.name);
   if (uses) return { raw: rawOf(uses), origin: `--${setting.name}` };
-  const variable = environment?.[variableOf(setting)];
-  return variable ? { raw: rawOf([variable]), origin: variableOf(setting) } : undefined;
+  const origin = [variableOf(setting), setting.otherVariable].find((name) => name && environment?.[name]);
+  return origin ? { raw: rawOf([environment![origin]!]), origin } : undefined;
 }
 
 function unknownVariables(all: readonly Setting[], { environment = {} }: Sources): string[] {

@@ -23,6 +23,8 @@ export interface Setting<Result = unknown> {
   readonly default?: string;
   /** A letter: `w` for `-w`. */
   readonly short?: string;
+  /** A variable without the `POSTERN_` prefix, which counts if the usual one is not set. */
+  readonly otherVariable?: string;
   /** Keeps the value out of messages. */
   readonly secret?: boolean;
   /** A section of the config file, with no flag and no variable. */

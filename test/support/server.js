@@ -41,7 +41,9 @@ export async function startServer(t, args = [], { bare = false, ...options } = {
   const lacks = (pattern) => !bare && !args.some((arg) => pattern.test(arg));
   const defaults = [
     ...(lacks(/^(--addr|-a$)/) ? ['--addr=127.0.0.1:0'] : []),
-    ...(lacks(/^--(tokens-file|unauthenticated|authentication)/) ? ['--unauthenticated'] : []),
+    ...(lacks(/^--(tokens-file|jwks-url|iap-audience|dev-identity|unauthenticated|authentication)/)
+      ? ['--unauthenticated']
+      : []),
   ];
   const { child, output, ended } = launch(['run', ...defaults, ...args], options);
   const stop = (signal = 'SIGTERM') => {

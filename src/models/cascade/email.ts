@@ -1,10 +1,6 @@
-const UPPER_CASE = /[A-Z]/;
-const LONGEST_NATIVE_SEARCH = 64;
+import { lowerAscii } from '../identity.js';
 
-/** `toLowerCase` alone would also turn the Kelvin sign into `k`, and so one person into another. */
-function lowerAscii(text: string): string {
-  return UPPER_CASE.test(text) ? text.replace(/[A-Z]+/g, (run) => run.toLowerCase()) : text;
-}
+const LONGEST_NATIVE_SEARCH = 64;
 
 /** An address, prepared for matching against many patterns. */
 export class Email {
