@@ -1,5 +1,6 @@
 import { buffer } from 'node:stream/consumers';
 import type { Command } from 'commander';
+import { networkSettings } from '../engines/network/settings.js';
 import { compileProgram, type QueryOptions } from '../rego/program.js';
 import type { RegoVersion } from '../rego/syntax/ast.js';
 import { parseModule, parseQuery } from '../rego/syntax/parse.js';
@@ -13,7 +14,7 @@ import { addFlags } from './flags.js';
 import { printErrorLines, printLines } from './output.js';
 import { compileSettings, programOptions, readDocument } from './rego/compile-options.js';
 import { jsonReport, PLAIN_FORMATS, type QueryResult } from './rego/eval-formats.js';
-import { LocalRunner, runnerSettings } from './rego/local-run.js';
+import { LocalRunner } from './rego/local-run.js';
 import { ProblemReport } from './rego/problem-report.js';
 import { askWasm } from './rego/wasm-bundles.js';
 
@@ -43,7 +44,7 @@ const evalCommandSettings = {
   },
   timeoutMs: { name: 'timeout', type: duration, help: 'longest that the evaluation may take' },
   ...compileSettings,
-  ...runnerSettings,
+  ...networkSettings,
 } satisfies Declarations;
 
 /** Flags that repeat, and whose values may hold commas. */
@@ -96,7 +97,7 @@ async function evaluate(query: string, settings: Settings, report: ProblemReport
   const task = { input, data: sources.data, strictBuiltinErrors, timeoutMs: timeoutMs || Infinity };
   if (sources.bundles.some(({ wasmModules }) => wasmModules.length > 0)) {
     const body = parseQuery(query, scope);
-    const value = await askWasm(sources, body, task);
+    const value = await askWasm(sources, body, task, settings);
     return {
       text: query,
       body,

@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
 import t from 'tap';
 import { commandsIn, FIXTURES } from '../support/commands.js';
@@ -33,6 +35,22 @@ t.test('a test that runs too long is an error, and the others still run', async 
     { error: { code: 'eval_cancel_error' } },
     { name: 'test_next', error: undefined, fail: undefined },
   ]);
+});
+
+t.test('a request is sent once, though a failed test is evaluated again to explain it', async (t) => {
+  let requests = 0;
+  const server = createServer((_, reply) => reply.end(`reply ${++requests}`)).listen(0, '127.0.0.1');
+  t.teardown(() => server.close());
+  await once(server, 'listening');
+  const send = `http.send({"method": "GET", "url": "http://127.0.0.1:${server.address().port}"})`;
+  const folder = t.testdir({
+    'n.rego': `package n\ntest_a if { print("begun"); r := ${send}; r.raw_body == "" }`,
+  });
+  const { stdout } = await postern(['test', folder]);
+  t.match(stdout, 'r.raw_body is "reply 1"');
+  t.equal(stdout.match(/^ {2}begun$/gm).length, 1);
+  t.match((await postern(['test', '--allow-net=none', folder])).stdout, /eval_builtin_error: http.send/);
+  t.equal(requests, 1);
 });
 
 t.test('names and text from a policy stay data', async (t) => {

@@ -2,14 +2,13 @@ import { resumeBefore } from '../../engines/isolation/deadline.js';
 import { asFailure } from '../../engines/isolation/failures.js';
 import { SystemHost } from '../../engines/isolation/host.js';
 import { runtimeInfo } from '../../engines/isolation/runtime-info.js';
+import type { NetworkSettings } from '../../engines/network/settings.js';
 import { BuiltinError } from '../../rego/builtins/builtin.js';
 import type { Position, Problem } from '../../rego/errors.js';
 import { type Recollections, Suspension } from '../../rego/runtime/evaluation-context.js';
 import { Evaluation, type EvaluationOptions } from '../../rego/runtime/evaluation.js';
 import type { PosternError } from '../../value/errors.js';
 import type { Value } from '../../value/value.js';
-
-export const runnerSettings = {};
 
 const MAX_VALUE_BYTES = 2 ** 30;
 
@@ -68,8 +67,8 @@ class RecordingEvaluation extends Evaluation {
 export class LocalRunner {
   readonly #host: RecordingHost;
 
-  constructor(_settings: object) {
-    this.#host = new RecordingHost({ runtimeInfo: runtimeInfo(process.env, []) });
+  constructor(network: NetworkSettings) {
+    this.#host = new RecordingHost({ runtimeInfo: runtimeInfo(process.env, []), network });
   }
 
   async run<Result>(task: LocalTask, work: (evaluation: Evaluation) => Result): Promise<Outcome<Result>> {

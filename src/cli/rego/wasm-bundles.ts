@@ -1,4 +1,5 @@
 import { Sandbox } from '../../engines/isolation/sandbox.js';
+import type { NetworkSettings } from '../../engines/network/settings.js';
 import { wasmEngine, type WasmPolicy } from '../../engines/wasm/wasm-engine.js';
 import type { Body } from '../../rego/syntax/ast.js';
 import { stringOf } from '../../rego/syntax/nodes.js';
@@ -38,9 +39,14 @@ function documentPath([expr, ...others]: Body): string[] | undefined {
 }
 
 /** `opa build` takes the compiled rules out of a bundle's source, so only the WASM module can answer for them. */
-export async function askWasm(sources: Sources, query: Body, task: LocalTask): Promise<Value | undefined> {
+export async function askWasm(
+  sources: Sources,
+  query: Body,
+  task: LocalTask,
+  network: NetworkSettings,
+): Promise<Value | undefined> {
   const { input, strictBuiltinErrors = false, timeoutMs } = task;
-  const sandbox = new Sandbox({ limits: { timeoutMs }, print: (line) => printErrorLines([line]) });
+  const sandbox = new Sandbox({ limits: { timeoutMs }, network, print: (line) => printErrorLines([line]) });
   try {
     const policies = loadWasmPolicies(sources, sandbox);
     const path = documentPath(query);

@@ -1,11 +1,11 @@
 import type * as Re2 from 're2js';
 import { modelSettings } from '../../models/settings.js';
+import { networkSettings } from '../../engines/network/settings.js';
 import { type Declarations, SettingsError, type SettingsOf } from '../../settings/setting.js';
 import { integer, oneOf, scalar, timeout, toggle } from '../../settings/types.js';
 import { lazyPackage } from '../../value/lazy.js';
 import { policyFileSettings } from '../branch-policy-files.js';
 import { compileSettings, pathSettings } from '../rego/compile-options.js';
-import { runnerSettings } from '../rego/local-run.js';
 
 const loadRe2 = lazyPackage<typeof Re2>('re2js');
 
@@ -46,9 +46,9 @@ export const testSettings = {
   failOnEmpty: { name: 'fail-on-empty', type: toggle, help: 'fail if there is no test to run' },
   ...pathSettings,
   ...compileSettings,
-  ...runnerSettings,
   ...modelSettings,
   ...policyFileSettings,
+  ...networkSettings,
   // So that scripts written for OPA run unchanged.
   varValues: { name: 'var-values', type: toggle, hidden: true, help: 'values are always shown' },
   explain: {
