@@ -25,8 +25,9 @@ export class Dialect {
     return this.#keywords.has(word);
   }
 
-  apply({ path: [root, name, keyword] }: Import): void {
-    if (root === 'future') this.#enable(keyword === undefined ? FUTURE_KEYWORDS : [keyword]);
+  apply({ path }: Import): void {
+    const [root, name, keyword] = path;
+    if (root === 'future') this.#enable(path.length === 3 ? [keyword!] : FUTURE_KEYWORDS);
     if (root !== 'rego') return;
     this.isV1 = true;
     this.#enable(name === 'v1' ? V1_KEYWORDS : FUTURE_KEYWORDS);

@@ -37,7 +37,7 @@ function problemWithPath(path: Path): string | undefined {
       return `invalid import \`${path.join('.')}\`, must be one of: \`rego.v1\`, \`rego.v2\``;
     case 'future':
       if (name !== 'keywords') return 'invalid import, must be `future.keywords`';
-      if (keyword === undefined || FUTURE_KEYWORDS.includes(keyword)) return undefined;
+      if (path.length !== 3 || FUTURE_KEYWORDS.includes(keyword!)) return undefined;
       return `unexpected keyword, must be one of [${FUTURE_KEYWORDS.join(' ')}]`;
     default:
       return `unexpected import path, must begin with one of: {data, future, input, rego}, got: ${root}`;

@@ -14,7 +14,10 @@ export interface RuleStatement {
   readonly v1Problems: readonly Problem[];
 }
 
-export function keywordNameProblems(cursor: Cursor, { name, path, args }: Rule): Problem[] {
+export function keywordNameProblems(
+  cursor: Cursor,
+  { name, path, args }: Pick<Rule, 'name' | 'path' | 'args'>,
+): Problem[] {
   const isBuiltin = args.length > 0 && (name.name === 'and' || name.name === 'or');
   if (path.length > 0 || isBuiltin || !cursor.dialect.isKeyword(name.name)) return [];
   return [parseProblem(`${name.name} keyword cannot be used for rule name`, name.location)];
@@ -60,7 +63,7 @@ export function buildRules(
   };
   return {
     rules: [rule],
-    problems: keywordNameProblems(cursor, rule),
+    problems: keywordNameProblems(cursor, head),
     v1Problems: v1ProblemsOf(head, rule, written),
   };
 }

@@ -62,6 +62,7 @@ t.test('rule forms', async (t) => {
     [1, 'p if {1} == {1}', 'single p =true/1'],
     [0, 'deny [msg] { a } { b; c }', 'multi deny =msg/1, multi deny =msg/2'],
     [0, 'p.a { x }\np.a.b { x }', "multi p ='a'/1, single p 'a' 'b' =true/1"],
+    [0, 'default["a"]', "multi default ='a'/0"],
     [0, 'if = 1', 'single if =1/0'],
   ])
     t.equal(parse(`package p\n${text}`, version).rules.map(describe).join(', '), rules, text);
