@@ -6,7 +6,7 @@ import { stateSettings } from '#postern/state/settings.js';
 import { deleteData, patchData, putData } from '#postern/state/writes/data-writes.js';
 import { median } from './support/load.js';
 
-const SIZES = [100, 1000, 10_000, 1_000_000];
+const SIZES = [10, 250, 10_000, 1_000_000];
 const ROUNDS = 2000;
 const caller = { mayDelegate: false };
 

@@ -16,7 +16,7 @@ export type Step = () => Step;
 type Container = PlainObject | Value[];
 
 /** Containers below this size are copied on every write, and so never change once shared. */
-const LARGE = 1024;
+const LARGE = 256;
 
 /** Large containers. `true` if one is known to stand in just one place, so that it may be changed in place. */
 const isExclusive = new WeakMap<Container, boolean>();

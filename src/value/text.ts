@@ -15,7 +15,7 @@ export class EncodingError extends PosternError<'invalid_encoding'> {
 const SNIFFED_BYTES = 512;
 const LONE_SURROGATE = /\p{Surrogate}/u;
 
-/** The text of a file in UTF-8 or UTF-16, with or without a byte-order mark. Line ends stay as they are. */
+/** The text of a file in UTF-8 or UTF-16, with or without a byte-order mark. CRLF stays as it is. */
 export function decodeText(bytes: Uint8Array): string {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   if (isUtf32(buffer)) throw new EncodingError('UTF-32 text', 1);
@@ -23,7 +23,9 @@ export function decodeText(bytes: Uint8Array): string {
   const text = byteOrder ? decodeUtf16(buffer, byteOrder) : decodeUtf8(buffer);
   const nul = text.indexOf('\0');
   if (nul >= 0) throw new EncodingError('a NUL character', lineAt(text, nul));
-  return text.replace(/^\ufeff+/, '');
+  const content = text.replace(/^\ufeff+/, '');
+  // With the line ends of old Macs, a comment would swallow the rest of a policy.
+  return content.includes('\n') ? content : content.replaceAll('\r', '\n');
 }
 
 /** The line, from 1, that holds an offset in `text`. */

@@ -273,7 +273,7 @@ t.test('a body keeps the text of its numbers, and must be one JSON value', async
   for (const body of ['', '{', '1 2'])
     await t.rejects(dataWrites.putData(holder, ['n'], body), {
       code: 'invalid_parameter',
-      message: /invalid JSON/,
+      message: /JSON/,
     });
 });
 

@@ -3,8 +3,8 @@ import { DataVersion } from '#postern/value/data-version.js';
 import { printJson } from '#postern/value/print-json.js';
 import { seededRandom } from '../support/random.js';
 
-const wideObject = () => Object.fromEntries(Array.from({ length: 1100 }, (_, at) => [`k${at}`, at]));
-const longArray = () => Array.from({ length: 1100 }, (_, at) => at);
+const wideObject = () => Object.fromEntries(Array.from({ length: 300 }, (_, at) => [`k${at}`, at]));
+const longArray = () => Array.from({ length: 300 }, (_, at) => at);
 const withEdits = (version, edits) => version.edited((editor) => edits.forEach(editor.apply));
 
 function randomEdit(random, root) {

@@ -13,6 +13,10 @@ t.test('UTF-8 and UTF-16 read the same, with or without a mark', async (t) => {
   }
 });
 
+t.test('a file whose lines end in CR alone has lines', async (t) => {
+  t.equal(decodeText(Buffer.from('# note\rdeny := true\r')), '# note\ndeny := true\n');
+});
+
 t.test('anything else is an error with its line', async (t) => {
   for (const [bytes, message] of [
     [Buffer.from('a\nb\ncaf\xe9\n', 'latin1'), 'invalid UTF-8 on line 3'],

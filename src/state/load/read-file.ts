@@ -49,6 +49,6 @@ export function parseData(text: string, format: 'json' | 'yaml', maxDepth: numbe
       throw new FileFault(`invalid YAML: ${error.problem}${hint}`, error.line, error.column);
     const column = error.offset - text.slice(0, error.offset).lastIndexOf('\n');
     const problem = error.message.replace(/ at offset \d+$/, '');
-    throw new FileFault(`invalid JSON: ${problem}${hint}`, lineAt(text, error.offset), column);
+    throw new FileFault(problem + hint, lineAt(text, error.offset), column);
   }
 }

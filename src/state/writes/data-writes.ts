@@ -99,7 +99,7 @@ function parseBody(json: string, maxDepth: number, pathDepth: number): Value {
   } catch (error) {
     if (!(error instanceof JsonError)) throw error;
     if (error.code === 'json_too_deep') throw tooDeep(maxDepth);
-    throw new WriteError('invalid_parameter', `invalid JSON: ${error.message}`);
+    throw new WriteError('invalid_parameter', error.message);
   }
 }
 
