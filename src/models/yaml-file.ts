@@ -6,6 +6,9 @@ import { PolicyFileError, type Problem, problemAt, type SourceFile } from './pol
 
 const yaml = lazyPackage<typeof Yaml>('yaml');
 
+// The parser's own messages do not mention these, and an editor does not show them.
+const UNSEEN_CAUSE = /\t(?<=^ *\t)|\u00a0/m;
+
 export type YamlNode = Yaml.Node;
 
 /**
@@ -32,6 +35,11 @@ export class YamlFile {
       const cause = code === 'MULTIPLE_DOCS' ? 'the file must hold one document' : message;
       this.#problems.push(problemAt(this.#file, pos[0], `invalid YAML: ${cause}`));
     }
+    const unseen = this.#problems.length > 0 ? this.#file.text.search(UNSEEN_CAUSE) : -1;
+    if (unseen >= 0)
+      this.#problems.push(
+        problemAt(this.#file, unseen, 'a tab or no-break space, where YAML needs a plain space'),
+      );
     this.finish();
     this.#findAnchors();
     yaml().visit(this.#document, { Map: (_, map) => this.#checkKeys(map) });
@@ -156,5 +164,5 @@ function isNull(node: YamlNode): boolean {
 
 /** Both of our YAML formats start with `version: 1`. */
 export function checkVersion(file: YamlFile, node: YamlNode | undefined): void {
-  if (node && file.toJs(node) !== 1) file.report(node, 'version must be 1');
+  if (node && file.toJs(node) !== 1) file.report(node, 'version must be the number 1');
 }

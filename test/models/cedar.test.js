@@ -200,7 +200,7 @@ t.test('the faults of all files come at once, and an unchanged policy is kept', 
   t.throws(
     () => compileModelPolicies({ cedar: cedar('x'), branchPolicy: { name: 'b.yaml', text: 'version: 2' } }),
     {
-      message: /^a\.cedar:1:.*\nb\.yaml:1:10: version must be 1$/,
+      message: /^a\.cedar:1:.*\nb\.yaml:1:10: version must be the number 1$/,
     },
   );
   const first = compileModelPolicies({ cedar: cedar(when('true')) });

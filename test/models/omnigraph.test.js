@@ -140,7 +140,8 @@ t.test('names stay data', async (t) => {
 
 t.test('each fault is reported with its line and column', async (t) => {
   for (const [from, to, ...expected] of [
-    ['version: 1', 'version: 2', '1:10: version must be 1'],
+    ['version: 1', 'version: 2', '1:10: version must be the number 1'],
+    ['version: 1', 'version:\u00a01', '1:1: invalid YAML', '1:9: a tab or no-break space'],
     ['version: 1', '#', '2:1: the policy has no version'],
     ['protected_branches', 'protected', '3:1: unknown key "protected"'],
     [

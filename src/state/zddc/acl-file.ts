@@ -10,6 +10,7 @@ import { decodeText } from '../../value/text.js';
 import { isPlainObject, type Value } from '../../value/value.js';
 
 const MAX_BYTES = 2 ** 20;
+const LEVEL_KEYS = ['acl', 'roles', 'admins', 'worm'];
 const ACL_KEYS = ['permissions', 'allow', 'deny', 'inherit'];
 
 /** Opens without blocking, since the name may be a pipe, and without following a link swapped in since. */
@@ -37,5 +38,10 @@ export function parseAcl(text: string): Level {
   const strayKeys = Object.keys(acl)
     .filter((key) => !ACL_KEYS.includes(key))
     .map((key) => `acl has the unknown key ${JSON.stringify(key)}${didYouMean(key, ACL_KEYS)}`);
-  return { ...level, warnings: [...level.warnings, ...strayKeys] };
+  const nearMisses = Object.keys(content)
+    .filter(
+      (key) => !LEVEL_KEYS.includes(key) && [...LEVEL_KEYS, ...ACL_KEYS].includes(key.trim().toLowerCase()),
+    )
+    .map((key) => `the key ${JSON.stringify(key)} is ignored: check its spelling and indentation`);
+  return { ...level, warnings: [...level.warnings, ...strayKeys, ...nearMisses] };
 }

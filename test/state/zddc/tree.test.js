@@ -114,12 +114,16 @@ t.test('files are read as people save them', async (t) => {
     '.zddc': grant('r'),
     'empty/.zddc': '# nothing yet\n',
     'fence/.zddc': 'acl: {inherit: no}',
-    'typo/.zddc': 'acl: {inherits: false, permissions: {bo@example.com: rx}}',
+    'typo/.zddc': 'acl: {inherits: false, permissions: {bo@example.com: rx}}\ndeny: [bo@example.com]',
   });
   for (const name of saved.keys()) t.equal(code('read', `/${name}/x`), 'explicit_deny', `${name}`);
   t.equal(code('read', '/empty/x'), 'granted');
   t.equal(code('read', '/fence/x'), 'no_match');
-  t.match(warnings, [/\/typo: .*unknown verb in "rx"/, /"inherits" \(did you mean inherit\?\)/]);
+  t.match(warnings, [
+    /\/typo: .*unknown verb in "rx"/,
+    /"inherits" \(did you mean inherit\?\)/,
+    /"deny" is ignored/,
+  ]);
 });
 
 t.test('a link leads neither outside nor around an ACL', async (t) => {
