@@ -3,8 +3,6 @@ import { type CedarPolicySet, compileCedar } from './cedar/policy-set.js';
 import { BranchPolicy } from './omnigraph/branch-policy.js';
 import { PolicyFileError, type Problem, type SourceFile } from './policy-file.js';
 
-export { PolicyFileError, type SourceFile };
-
 export interface ModelSources {
   /** Every `.cedar` and `.cedarschema` file. */
   readonly cedar: readonly SourceFile[];

@@ -8,7 +8,7 @@ import { type CascadeRules, DEFAULT_RULES } from './rules.js';
 import { ADMIN, ALL, NONE, READ } from './verbs.js';
 import { judge, verdict } from './verdict.js';
 
-export interface CascadeOptions extends Partial<CascadeRules> {
+interface CascadeOptions extends Partial<CascadeRules> {
   /** Gives a chain to an input that has none. */
   readonly tree?: ChainSource;
   /** Told of each verb string in an input that has an unknown letter. */

@@ -7,7 +7,7 @@ import { parseAcl, readAclText } from './acl-file.js';
 import type { Acl, Link } from './folder.js';
 
 /** What is in one folder, without looking into those beneath it. */
-export interface Contents {
+interface Contents {
   readonly acl: Acl | undefined;
   readonly folders: readonly string[];
   readonly links: ReadonlyMap<string, Link>;

@@ -9,7 +9,7 @@ export interface Link {
 }
 
 /** What one reading of a folder found. */
-export interface Listing {
+interface Listing {
   readonly acl: Acl | undefined;
   /** Files are left out, unless they are links. */
   readonly children: ReadonlyMap<string, Folder | Link>;
