@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { Validator } from '@cfworker/json-schema';
+import Ajv from 'ajv/dist/2020.js';
 import t from 'tap';
 import { parse } from 'yaml';
 import { Guard } from '#postern/auth/guard.js';
@@ -57,7 +57,8 @@ t.test('replies fit the description', async (t) => {
       ? description.components.responses[response.$ref.split('/').at(-1)]
       : response;
     const { schemas } = description.components;
-    const schema = structuredClone({ ...content['application/json'].schema, components: { schemas } });
-    t.same(new Validator(schema, '2020-12').validate(json).errors, [], url);
+    const schema = { ...content['application/json'].schema, components: { schemas } };
+    const ajv = new Ajv({ strict: false });
+    t.ok(ajv.validate(schema, json), `${url}: ${ajv.errorsText()}`);
   }
 });
