@@ -12,8 +12,12 @@ const ENTRYPOINT = ['conformance_query', 'solutions'];
 const LOCATION = /^\S*:\d+: (?=eval_)/;
 const sandbox = new Sandbox();
 
-/** Why OPA may make no module of a case, by its complaint. Any other complaint is a failure. */
-const UNBUILDABLE = [
+/** The known exceptions, by the complaint of `opa build` or of the judge. Any other is a failure. */
+const EXCEPTIONS = [
+  [
+    /^want re_match: (.*)\ngot  eval_builtin_error: regex\.match: \1$/,
+    'a module cannot tell re_match from regex.match in a message',
+  ],
   [/undefined function test\.sleep/, 'it calls a built-in that only the test runner of OPA has'],
   [
     /rule data\.conformance_query\.solutions is recursive/,
@@ -41,7 +45,7 @@ async function solve({ runner }, task, host, recollections) {
   }
 }
 
-/** `fault` is what is wrong with the answer, if anything. `unbuilt` is OPA's complaint if it made no module. */
+/** What is wrong with the answer to a case, if anything, or why OPA made no module of it. */
 async function runOnWasm(testCase, { network }) {
   let bytes;
   try {
@@ -53,7 +57,7 @@ async function runOnWasm(testCase, { network }) {
     );
   } catch (error) {
     if (typeof error.code !== 'number') throw error;
-    return { unbuilt: error.stdout + error.stderr };
+    return `opa build: ${error.stdout}${error.stderr}`;
   }
   try {
     const task = {
@@ -67,12 +71,10 @@ async function runOnWasm(testCase, { network }) {
       task,
       hostFor(testCase, network),
     );
-    return { fault: wantsError(testCase) ? `want an error, got none` : judgeResult(testCase, solutions) };
+    return wantsError(testCase) ? 'want an error, got none' : judgeResult(testCase, solutions);
   } catch (error) {
     // A module does not tell its host where a built-in is called.
-    return {
-      fault: judgeError({ ...testCase, want_error: testCase.want_error?.replace(LOCATION, '') }, error),
-    };
+    return judgeError({ ...testCase, want_error: testCase.want_error?.replace(LOCATION, '') }, error);
   }
 }
 
@@ -85,12 +87,11 @@ export async function runAllOnWasm(cases, { network, nameOf }) {
   const pending = cases.values();
   const work = async () => {
     for (const testCase of pending) {
-      const { fault, unbuilt } = await runOnWasm(testCase, { network });
-      const excuse = unbuilt && UNBUILDABLE.find(([complaint]) => complaint.test(unbuilt))?.[1];
-      const verdict = excuse ? `not built: ${excuse}` : fault || unbuilt ? 'failed' : 'passed';
+      const fault = await runOnWasm(testCase, { network });
+      const excuse = fault && EXCEPTIONS.find(([complaint]) => complaint.test(fault))?.[1];
+      const verdict = excuse ? `excepted: ${excuse}` : fault ? 'failed' : 'passed';
       counts.set(verdict, (counts.get(verdict) ?? 0) + 1);
-      if (verdict === 'failed')
-        console.log(`FAIL ${nameOf(testCase)}\n${(fault ?? unbuilt).replaceAll(/^/gm, '    ')}`);
+      if (verdict === 'failed') console.log(`FAIL ${nameOf(testCase)}\n${fault.replaceAll(/^/gm, '    ')}`);
     }
   };
   await Promise.all(Array.from({ length: availableParallelism() }, work));
