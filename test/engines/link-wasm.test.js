@@ -14,7 +14,7 @@ import data.authz.allow
 import data.authz.verdict
 refused if not allow
 as_ada if allow with input.user as "ada"
-slowly := [count([1 | some a in input.items; some b in input.items; a + b == 0]), verdict.allow] if input.items`;
+slowly := [count([1 | some a in input.items; some b in input.items; sprintf("%v", [[a, b]]) == "[0, 0]"]), verdict.allow] if input.items`;
 
 t.test('source that refers to an entrypoint gets the answer of the module', async (t) => {
   const sandbox = openSandbox(t);
@@ -29,7 +29,7 @@ t.test('source that refers to an entrypoint gets the answer of the module', asyn
   t.equal(await ask('authz/refused', { user: 'ada', action: 'read' }), undefined);
   t.equal(await ask('authz/refused', { user: 'eve', action: 'read' }), true);
   t.strictSame(
-    await ask('authz/slowly', { user: 'ada', action: 'read', items: numbers(1500) }),
+    await ask('authz/slowly', { user: 'ada', action: 'read', items: numbers(200) }),
     [1, true],
     'on a worker',
   );

@@ -29,6 +29,8 @@ export interface Task {
 export interface WatchedBudget extends Budget {
   /** Call at every look at the clock. Throws to end the run. */
   watch(): void;
+  /** Tells of time that went on work needed only once. */
+  excuse?(milliseconds: number): void;
 }
 
 /** What differs from one run of a task to the next. */

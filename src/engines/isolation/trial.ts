@@ -24,6 +24,11 @@ export class TrialBudget implements WatchedBudget {
     this.maxValueBytes = Math.min(maxValueBytes, TRIAL_VALUE_BYTES);
   }
 
+  excuse(milliseconds: number): void {
+    if (this.#lastLook !== undefined)
+      this.#lastLook = Math.min(this.#lastLook + milliseconds, performance.now());
+  }
+
   watch(): void {
     const now = performance.now();
     if (this.#lastLook === undefined) this.#leftMs = this.#allowance();

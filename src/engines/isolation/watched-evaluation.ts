@@ -13,6 +13,13 @@ export class WatchedEvaluation extends Evaluation {
     this.budget = budget;
   }
 
+  override offTheClock<Result>(work: () => Result): Result {
+    const start = performance.now();
+    const result = super.offTheClock(work);
+    this.budget.excuse?.(performance.now() - start);
+    return result;
+  }
+
   override refuel(): void {
     super.refuel();
     this.budget.watch();

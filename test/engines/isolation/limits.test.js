@@ -1,9 +1,10 @@
 import t from 'tap';
-import { TrialAllowances } from '#postern/engines/isolation/trial.js';
+import { TrialAllowances, TrialBudget } from '#postern/engines/isolation/trial.js';
+import { TrialExceeded } from '#postern/rego/runtime/evaluation-context.js';
 import { askRego, BOTH_ENGINES, failureOf, numbers, openSandbox } from '../../support/engines.js';
 
 const RUNAWAY = numbers(1000);
-const SLOW = numbers(1500);
+const SLOW = numbers(200);
 
 const settled = (work) => failureOf(work).then(({ code }) => code);
 
@@ -27,7 +28,7 @@ for (const [engine, open] of BOTH_ENGINES) {
   });
 
   await t.test(`${engine}: huge and deep values end in errors`, async (t) => {
-    const ask = open(openSandbox(t, { limits: { memoryBytes: 2 ** 25 } }));
+    const ask = open(openSandbox(t, { limits: { memoryBytes: 2 ** 26 } }));
     for (const [path, input] of [
       ['faults/hoard', RUNAWAY],
       ['faults/long_text', 'some text'],
@@ -56,7 +57,7 @@ t.test('a flood on one path leaves a thread and a queue for other paths', async 
   const others = await Promise.all(numbers(3).map(() => ask('faults/slow', SLOW)));
   t.strictSame(
     others.map(({ result }) => result),
-    [1500, 1500, 1500],
+    [200, 200, 200],
   );
   await sandbox.close();
   t.strictSame(
@@ -70,6 +71,21 @@ t.test('a deadline that passes in the queue is overload', async (t) => {
   const ask = askRego(openSandbox(t, { limits: { workers: 1, timeoutMs: 500 } }));
   const codes = numbers(2).map(() => settled(() => ask('faults/loop', RUNAWAY)));
   t.strictSame(await Promise.all(codes), ['eval_cancel_error', 'overloaded']);
+});
+
+t.test('one pause, or work that is needed only once, does not end a trial', async (t) => {
+  const budget = new TrialBudget(() => 5, Infinity);
+  const pause = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 6);
+  const pauseAndLook = (times, excused) => {
+    for (let turn = 0; turn < times; turn++) {
+      pause();
+      budget.excuse(excused);
+      budget.watch();
+    }
+  };
+  t.doesNotThrow(() => pauseAndLook(8, Infinity));
+  t.doesNotThrow(() => pauseAndLook(1, 0));
+  t.type(await failureOf(() => pauseAndLook(5, 0)), TrialExceeded);
 });
 
 t.test('a path that keeps exceeding its trial gets a shorter one', async (t) => {

@@ -10,8 +10,8 @@ import { printJson } from '#postern/value/print-json.js';
 import { printRego } from '#postern/value/print-rego.js';
 import { askRego, BOTH_ENGINES, failureOf, numbers, openSandbox } from '../../support/engines.js';
 
-const SLOW = numbers(1500);
-const BURN = 'count([1 | some a in input; some b in input; a + b == 0])';
+const SLOW = numbers(200);
+const BURN = 'count([1 | some a in input; some b in input; sprintf("%v", [[a, b]]) == "[0, 0]"])';
 
 const sourceOf = (text) => [{ name: 'p.rego', text: `package p\n${text}`, version: 1 }];
 
@@ -57,10 +57,10 @@ for (const [engine, open] of BOTH_ENGINES) {
       cacheable: false,
     });
     t.strictSame(await ask('faults/fetched_slowly', { urls: urls('/before', '/after'), items: SLOW }), {
-      result: ['/before', 1500, '/after?1500'],
+      result: ['/before', 200, '/after?200'],
       cacheable: false,
     });
-    t.strictSame(seen, ['/a', '/b', '/before', '/after?1500']);
+    t.strictSame(seen, ['/a', '/b', '/before', '/after?200']);
   });
 
   await t.test(`${engine}: the deadline covers waiting`, async (t) => {
@@ -116,7 +116,7 @@ t.test('a line is printed once, however often the evaluation is run', async (t) 
   await ask('p/r', SLOW);
   await ask('p/r', [0]);
   t.strictSame(printed, [
-    ['size 1500', 2],
+    ['size 200', 2],
     ['size 1', 2],
   ]);
 });
