@@ -7,8 +7,9 @@ import type { Snapshot } from '../state/snapshot.js';
 import { messageOf } from '../value/errors.js';
 import { printRego } from '../value/print-rego.js';
 import { textKey } from '../value/text-key.js';
+import type { Batch } from './batch.js';
 import { DecisionCache } from './cache.js';
-import { Decision, type Question } from './decision.js';
+import { type AdHocQuestion, Decision, type Question } from './decision.js';
 import { answerForFailure, requireVerdict } from './fail-mode.js';
 import { printPath } from './path.js';
 import { type Route, Router, type Upstream } from './router.js';
@@ -20,6 +21,9 @@ export interface DeciderOptions {
   readonly settings: DecisionSettings;
   readonly log: Pick<Logger, 'info' | 'warn'>;
 }
+
+// Whoever may send a query must not thereby get to send requests from this server.
+const FORBIDDEN_IN_QUERIES = ['http.send'];
 
 /** The one way to a decision: route, cache, engine, fail mode. */
 export class Decider {
@@ -43,13 +47,11 @@ export class Decider {
 
   /** Decides on the current snapshot, and at once where the engine does. Fails with a `PosternError`. */
   decide(question: Question): Decision | Promise<Decision> {
-    const snapshot = this.#options.state.current;
-    if (snapshot !== this.#router.snapshot) this.#router = this.#routerFor(snapshot, this.#router);
-    const route = this.#router.routeOf(question.path);
+    const route = (question.batch?.router ?? this.#currentRouter()).routeOf(question.path);
 
-    const key = this.#usesCache(route) ? cacheKey(route, question) : undefined;
+    const key = this.#usesCache(route, question) ? cacheKey(route, question) : undefined;
     const cached = key === undefined ? undefined : this.#cache?.get(key);
-    if (cached) return new Decision(cached, snapshot, true);
+    if (cached) return new Decision(cached, route.snapshot, true);
 
     try {
       const answer = route.engine.evaluate(question);
@@ -62,10 +64,33 @@ export class Decider {
     }
   }
 
-  /** A model is cheaper than a look-up, and a call upstream is far dearer. */
-  #usesCache({ engine: { kind } }: Route): boolean {
+  /** Questions that carry this batch are decided on the snapshot that is current now. */
+  openBatch(): Batch {
+    return { router: this.#currentRouter() };
+  }
+
+  /** The result is the bindings of each solution, and is undefined if there is none. */
+  async query({ text, version, input }: AdHocQuestion): Promise<Decision> {
+    const snapshot = this.#options.state.current;
+    const solutions = await snapshot.rego.query(text, {
+      input,
+      version,
+      forbiddenBuiltins: FORBIDDEN_IN_QUERIES,
+    });
+    const result = solutions.length === 0 ? undefined : solutions.map(({ bindings }) => bindings);
+    return new Decision({ result, cacheable: false }, snapshot, false);
+  }
+
+  #currentRouter(): Router {
+    const snapshot = this.#options.state.current;
+    if (snapshot !== this.#router.snapshot) this.#router = this.#routerFor(snapshot, this.#router);
+    return this.#router;
+  }
+
+  /** A model is cheaper than a look-up, and a call upstream is far dearer. One batch could push out all else. */
+  #usesCache({ engine: { kind } }: Route, { batch }: Question): boolean {
     if (!this.#cache || kind === 'model') return false;
-    return kind === 'upstream' || this.#cache.isWorthTrying();
+    return kind === 'upstream' || (!batch && this.#cache.isWorthTrying());
   }
 
   #accept(answer: Answer, route: Route, question: Question, key: string | undefined): Decision {

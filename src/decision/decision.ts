@@ -1,10 +1,19 @@
 import type { Answer, Query, Warning } from '../engines/engine.js';
+import type { RegoVersion } from '../rego/syntax/ast.js';
 import type { Snapshot } from '../state/snapshot.js';
 import type { Value } from '../value/value.js';
+import type { Batch } from './batch.js';
 
 export interface Question extends Query {
   /** A text that no other input shares, such as the body that it came in. It spares printing the input. */
   readonly inputKey?: string;
+  readonly batch?: Batch;
+}
+
+/** Rego to run, such as `x := data.users[_]`. */
+export interface AdHocQuestion extends Pick<Query, 'input' | 'caller'> {
+  readonly text: string;
+  readonly version: RegoVersion;
 }
 
 /** An answer, and what it was decided on. */

@@ -4,13 +4,27 @@ import { guardRoutes } from './access.js';
 import { explainBodyError, readBodiesAsText } from './body.js';
 import { sendError } from './errors.js';
 import { logRequests } from './request-log.js';
+import { authzenRoutes } from './routes/authzen.js';
+import { batchRoutes } from './routes/batch.js';
+import { dataWriteRoutes } from './routes/data-writes.js';
 import { dataRoutes } from './routes/data.js';
 import { healthRoutes } from './routes/health.js';
+import { policyRoutes } from './routes/policies.js';
+import { queryRoutes } from './routes/query.js';
 import { unsupportedRoutes } from './routes/unsupported.js';
 import type { Services } from './services.js';
 import { answerUnmatched } from './unmatched.js';
 
-const APIS = [dataRoutes, healthRoutes, unsupportedRoutes];
+const APIS = [
+  dataRoutes,
+  dataWriteRoutes,
+  policyRoutes,
+  queryRoutes,
+  batchRoutes,
+  authzenRoutes,
+  healthRoutes,
+  unsupportedRoutes,
+];
 
 /** The whole HTTP API. It listens nowhere: `app.routing` is its request handler once it is ready. */
 export function buildApp(services: Services): FastifyInstance {

@@ -4,6 +4,15 @@ import { messageOf } from '../value/errors.js';
 import { decodeText } from '../value/text.js';
 import { ApiError } from './errors.js';
 
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** The flag that sets the route's own `bodyLimit`. */
+    bodyLimitFlag?: string;
+    /** Refuses bytes that are not text. Elsewhere they become U+FFFD, as in OPA. */
+    isBodySource?: boolean;
+  }
+}
+
 export const YAML_TYPE = 'application/yaml';
 const JSON_TYPE = 'application/json';
 
@@ -12,9 +21,10 @@ export function readBodiesAsText(app: FastifyInstance): void {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser<Buffer>([JSON_TYPE, YAML_TYPE], { parseAs: 'buffer' }, (request, bytes, done) => {
     const encoding = request.headers['content-encoding'];
-    if (encoding === undefined || bytes.length === 0 || !/gzip/i.test(encoding)) return decode(bytes, done);
+    if (encoding === undefined || bytes.length === 0 || !/gzip/i.test(encoding))
+      return decode(request, bytes, done);
     gunzip(bytes, { maxOutputLength: request.routeOptions.bodyLimit }, (error, inflated) => {
-      if (!error) decode(inflated, done);
+      if (!error) decode(request, inflated, done);
       else if (error instanceof RangeError) done(pastRouteLimit(request));
       else done(new ApiError('invalid_parameter', `could not decompress the body: ${error.message}`));
     });
@@ -40,14 +50,20 @@ export function bodyTooLarge(limit: number, flag: string): ApiError {
 }
 
 function pastRouteLimit({ routeOptions }: FastifyRequest): ApiError {
-  return bodyTooLarge(routeOptions.bodyLimit, '--max-body-size');
+  return bodyTooLarge(routeOptions.bodyLimit, routeOptions.config.bodyLimitFlag ?? '--max-body-size');
 }
 
-function decode(bytes: Buffer, done: (error: Error | null, text?: string) => void): void {
+function decode(
+  request: FastifyRequest,
+  bytes: Buffer,
+  done: (error: Error | null, text?: string) => void,
+): void {
   let text: string;
   try {
     // A first byte past ASCII is a byte-order mark, as Windows tools write.
-    text = (bytes[0] ?? 0) < 0x80 ? bytes.toString() : decodeText(bytes);
+    const isPlain =
+      (bytes[0] ?? 0) < 0x80 && (request.method !== 'PUT' || !request.routeOptions.config.isBodySource);
+    text = isPlain ? bytes.toString() : decodeText(bytes);
   } catch (error) {
     return done(new ApiError('invalid_parameter', `could not read the body: ${messageOf(error)}`));
   }

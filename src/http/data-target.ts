@@ -1,10 +1,15 @@
+import type { FastifyReply } from 'fastify';
 import { LRUCache } from 'lru-cache';
 import type { Path } from '../decision/path.js';
+import { ApiError } from './errors.js';
+import type { TextRequest } from './input.js';
 import { isOn, type Redirect, redirectFor, splitTarget } from './target.js';
 
 /** What the URL of a request to the Data API asks for. */
 export interface DataTarget {
-  /** The segments after `/v1/data` or `/v0/data`. */
+  /** The decoded segments after a prefix such as `/v1/data`. */
+  readonly segments: Path;
+  /** The same as evaluation reads them. */
   readonly path: Path;
   readonly redirect: Redirect | undefined;
   /** The JSON text of `?input`. */
@@ -30,11 +35,28 @@ export function dataTargetOf(url: string): DataTarget {
   return target;
 }
 
+/** A route's handler, which gets the target of each request that is not to be redirected. */
+export function withTarget<Sent extends void | Promise<FastifyReply>>(
+  answer: (request: TextRequest, reply: FastifyReply, target: DataTarget) => Sent,
+): (request: TextRequest, reply: FastifyReply) => Sent | undefined {
+  return (request, reply) => {
+    const target = dataTargetOf(request.url);
+    if (target.redirect) return void reply.redirect(target.redirect.location, target.redirect.status);
+    // Should the router ever read a strange URL otherwise than we do, `read` must still not reach the root.
+    if (target.path.length === 0 && request.routeOptions.config.action === 'read')
+      throw new ApiError('invalid_parameter', 'the URL is malformed');
+    return answer(request, reply, target);
+  };
+}
+
 function parseDataTarget(url: string): DataTarget {
   const { path, query } = splitTarget(url);
   const parameters = new URLSearchParams(query);
+  const decoded = path.split('/').map(decodeURIComponent);
+  const segments = decoded.slice(decoded[2] === 'batch' ? 4 : 3);
   return {
-    path: path.split('/').slice(3).map(decodeSegment),
+    segments,
+    path: segments.map(normalizeInteger),
     redirect: redirectFor(url),
     input: parameters.getAll('input').at(-1),
     pretty: isOn(parameters, 'pretty'),
@@ -46,8 +68,7 @@ function parseDataTarget(url: string): DataTarget {
 }
 
 /** OPA reads a segment as a number if it fits in 64 bits, so `007` finds the key `7`. */
-function decodeSegment(encoded: string): string {
-  const segment = decodeURIComponent(encoded);
+function normalizeInteger(segment: string): string {
   if (!INTEGER.test(segment)) return segment;
   const integer = BigInt(segment);
   return BigInt.asIntN(64, integer) === integer ? String(integer) : segment;

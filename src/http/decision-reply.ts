@@ -16,7 +16,12 @@ const NO_EXPLANATION: Warning = {
   message: 'the explain parameter is not supported',
 };
 
-/** The body of a `/v1/data` reply. `warning` is given only if the decision has none of its own. */
+/** A reply has room for one warning, and the decision's own matters most. */
+export function warningFor(decision: Decision, target: DataTarget): Warning | undefined {
+  return decision.warning ?? (target.explain ? NO_EXPLANATION : undefined);
+}
+
+/** The body of a `/v1/data` or `/v1/query` reply, or an item of a batch. `requestWarning` yields to any other. */
 export function printDecision(
   decision: Decision,
   target: DataTarget,
@@ -24,7 +29,7 @@ export function printDecision(
   requestWarning: Warning | undefined,
 ): string {
   const { result } = decision;
-  const warning = decision.warning ?? requestWarning ?? (target.explain ? NO_EXPLANATION : undefined);
+  const warning = warningFor(decision, target) ?? requestWarning;
   if (!warning && !timing && !target.provenance && !target.pretty)
     return result === undefined ? '{}' : `{"result":${printJson(result)}}`;
 
@@ -38,13 +43,21 @@ export function printDecision(
 
 function metricsOf({ isCached }: Decision, { started, parsed }: Timing): Value {
   const now = performance.now();
-  const nanoseconds = (ms: number): number => Math.ceil(ms * 1e6);
   return {
     counter_server_query_cache_hit: Number(isCached),
     timer_rego_input_parse_ns: nanoseconds(parsed - started),
     timer_rego_query_eval_ns: nanoseconds(now - parsed),
     timer_server_handler_ns: nanoseconds(now - started),
   };
+}
+
+/** The `metrics` of a request that is timed only as a whole. */
+export function handlerMetrics(started: number): PlainObject {
+  return { timer_server_handler_ns: nanoseconds(performance.now() - started) };
+}
+
+function nanoseconds(ms: number): number {
+  return Math.ceil(ms * 1e6);
 }
 
 function provenanceOf({ snapshot }: Decision): Value {

@@ -1,6 +1,7 @@
 import type { FastifyRequest } from 'fastify';
 import { PosternError } from '../value/errors.js';
 import { JsonError, parseJson } from '../value/parse-json.js';
+import { printJson } from '../value/print-json.js';
 import { isPlainObject, type PlainObject, typeName, type Value } from '../value/value.js';
 import { parseYaml } from '../value/yaml.js';
 import { bodyTooLarge, YAML_TYPE } from './body.js';
@@ -20,6 +21,7 @@ export interface KeyedInput {
 
 const NO_INPUT: KeyedInput = { input: undefined, inputKey: '' };
 const IN_BODY = 'body contains malformed input document';
+const MALFORMED_BODY = 'the body is malformed';
 const IN_PARAMETER = 'parameter contains malformed input document';
 
 /** The body is the input. An empty one is `null`. */
@@ -37,7 +39,7 @@ export function readWrappedInput(request: TextRequest, limits: Limits): KeyedInp
   if (envelope === null) return NO_INPUT;
   if (!isPlainObject(envelope))
     throw new ApiError('invalid_parameter', `${IN_BODY}: expected an object, not ${typeName(envelope)}`);
-  return { input: inputOf(envelope) ?? undefined, inputKey: `input${inputKey}` };
+  return { input: fieldOf(envelope, 'input') ?? undefined, inputKey: `input${inputKey}` };
 }
 
 export function readInputParameter(text: string | undefined, limits: Limits): KeyedInput {
@@ -45,10 +47,27 @@ export function readInputParameter(text: string | undefined, limits: Limits): Ke
   return { input: parse(text, false, limits, IN_PARAMETER), inputKey: `=${text}` };
 }
 
+/** A body that must be an object. */
+export function readObject({ body = '', headers }: TextRequest, limits: Limits): PlainObject {
+  const value = parse(body, headers['content-type'] === YAML_TYPE, limits, MALFORMED_BODY);
+  if (isPlainObject(value)) return value;
+  throw new ApiError('invalid_parameter', `${MALFORMED_BODY}: expected an object, not ${typeName(value)}`);
+}
+
+/** The body as JSON text, which is not yet checked unless it came as YAML. */
+export function readJsonText({ body = '', headers }: TextRequest, limits: Limits): string {
+  // Empty YAML is null, and a body that went missing must not overwrite a document.
+  if (headers['content-type'] !== YAML_TYPE || body.trim() === '') return body;
+  return printJson(parse(body, true, limits, MALFORMED_BODY), { escapeHtml: false });
+}
+
 /** Go matches keys in any case, and some clients send `Input` for that reason. */
-function inputOf(envelope: PlainObject): Value | undefined {
-  if (envelope.input !== undefined) return envelope.input;
-  const key = Object.keys(envelope).findLast((name) => /^input$/i.test(name));
+export function fieldOf(
+  envelope: PlainObject,
+  name: 'input' | 'query' | 'inputs' | 'common_input',
+): Value | undefined {
+  if (envelope[name] !== undefined) return envelope[name];
+  const key = Object.keys(envelope).findLast((given) => given.toLowerCase() === name);
   return key === undefined ? undefined : envelope[key];
 }
 

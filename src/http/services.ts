@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import type { Guard } from '../auth/guard.js';
 import type { Decider } from '../decision/decider.js';
-import type { LimitSettings } from '../settings/limits.js';
+import type { LoadSettings } from '../state/load/settings.js';
 import type { LiveState } from '../state/open.js';
 import type { ApiSettings } from './settings.js';
 
@@ -11,5 +11,5 @@ export interface Services {
   readonly state: LiveState;
   readonly guard: Guard;
   readonly log: Logger;
-  readonly settings: ApiSettings & LimitSettings;
+  readonly settings: ApiSettings & LoadSettings;
 }

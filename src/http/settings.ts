@@ -1,6 +1,6 @@
 import { parsePath } from '../decision/path.js';
 import { type Declarations, SettingsError, type SettingsOf } from '../settings/setting.js';
-import { byteSize, integer, listOf, oneOf, scalar, text } from '../settings/types.js';
+import { byteSize, integer, listOf, oneOf, scalar, text, timeout } from '../settings/types.js';
 import { parseAddress } from './address.js';
 
 const fileMode = scalar('octal', (given) => {
@@ -13,6 +13,12 @@ const decisionPath = scalar('path', (given) => {
   const path = parsePath(given);
   if (path.length === 0) throw new SettingsError('expected a path beneath the root, such as authz/allow');
   return path;
+});
+
+const baseUrl = scalar('url', (given) => {
+  if (!/^https?:\/\/[^?#@]+$/.test(given) || !URL.canParse(given))
+    throw new SettingsError('expected a URL with no query or credentials, such as https://pdp.example.com');
+  return given.replace(/\/$/, '');
 });
 
 export const listenSettings = {
@@ -64,11 +70,34 @@ export const apiSettings = {
     default: '1MiB',
     help: 'largest body in YAML, which takes far more time and memory to read than JSON',
   },
+  maxBatchItems: {
+    name: 'max-batch-items',
+    type: integer(1),
+    default: '10000',
+    help: 'most inputs or AuthZEN evaluations in one request',
+  },
+  batchTimeoutMs: {
+    name: 'batch-timeout',
+    type: timeout,
+    default: '30s',
+    help: 'the items of a batch that have not started by then fail',
+  },
   defaultDecision: {
     name: 'default-decision',
     type: decisionPath,
     default: '/system/main',
     help: 'the path that POST / evaluates',
+  },
+  authzenPath: {
+    name: 'authzen-path',
+    type: decisionPath,
+    default: 'authzen/allow',
+    help: 'the path that AuthZEN requests evaluate',
+  },
+  authzenUrl: {
+    name: 'authzen-url',
+    type: baseUrl,
+    help: "the server's public URL, for AuthZEN's metadata behind a proxy",
   },
   requestLogLevel: {
     name: 'log-level-request',

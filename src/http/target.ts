@@ -6,6 +6,10 @@ export function splitTarget(url: string): { path: string; query: string } {
   return { path: path || '/', query };
 }
 
+export function parametersOf(url: string): URLSearchParams {
+  return new URLSearchParams(splitTarget(url).query);
+}
+
 export interface Redirect {
   readonly status: 301 | 307;
   readonly location: string;

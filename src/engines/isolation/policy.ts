@@ -14,6 +14,8 @@ export type Recipe =
 export interface AdHocQuery {
   readonly text: string;
   readonly version: RegoVersion;
+  /** Built-ins that the text may not name. The rules that it uses still may. */
+  readonly forbiddenBuiltins: readonly string[];
 }
 
 export interface Task {

@@ -19,6 +19,7 @@ export interface AdHocOptions {
   readonly input?: Value | undefined;
   readonly strictBuiltinErrors?: boolean;
   readonly version?: RegoVersion;
+  readonly forbiddenBuiltins?: readonly string[];
 }
 
 export interface RegoEngine extends Engine {
@@ -48,8 +49,14 @@ export function regoEngine(
     kind: 'rego',
     evaluate: ({ path, input, strictBuiltinErrors }) =>
       sandbox.evaluate(runner, { target: path, input, data, strictBuiltinErrors, timeoutMs }),
-    async query(text, { input, strictBuiltinErrors = false, version = 1 } = {}) {
-      const task = { target: { text, version }, input, data, strictBuiltinErrors, timeoutMs };
+    async query(text, { input, strictBuiltinErrors = false, version = 1, forbiddenBuiltins = [] } = {}) {
+      const task = {
+        target: { text, version, forbiddenBuiltins },
+        input,
+        data,
+        strictBuiltinErrors,
+        timeoutMs,
+      };
       return (await sandbox.evaluate(runner, task)).result as unknown as Solution[];
     },
   };

@@ -40,14 +40,14 @@ export class RegoRunner implements Policy {
     return { result, cacheable: evaluation.cacheable };
   }
 
-  #solve({ text, version }: AdHocQuery, evaluation: Evaluation): Value {
+  #solve({ text, version, forbiddenBuiltins }: AdHocQuery, evaluation: Evaluation): Value {
     const queries = (this.#queries ??= new LRUCache({ max: 64, maxSize: 2 ** 20 }));
-    const key = `${version} ${text}`;
+    const key = `${version} ${forbiddenBuiltins.join()} ${text}`;
     let query = queries.get(key);
     if (!query) {
       // Compiling cannot be interrupted, so this sends a long query to a worker.
       evaluation.spend(text.length * STEPS_PER_QUERY_CHARACTER);
-      query = this.#program.prepareQuery(text, { version });
+      query = this.#program.prepareQuery(text, { version, forbiddenBuiltins: new Set(forbiddenBuiltins) });
       queries.set(key, query, { size: key.length });
     }
     return query.evaluate(evaluation).map(({ bindings, values }) => ({ bindings, values: [...values] }));

@@ -3,8 +3,8 @@ import type { Decision } from '../../decision/decision.js';
 import { closestAbove, type Path } from '../../decision/path.js';
 import type { Warning } from '../../engines/engine.js';
 import { describePath } from '../../rego/check/rule-tree.js';
-import { type DataTarget, dataTargetOf } from '../data-target.js';
-import { printDecision } from '../decision-reply.js';
+import { type DataTarget, dataTargetOf, withTarget } from '../data-target.js';
+import { printDecision, warningFor } from '../decision-reply.js';
 import { ApiError } from '../errors.js';
 import {
   type KeyedInput,
@@ -42,7 +42,8 @@ export async function dataRoutes(app: FastifyInstance, { decider, settings }: Se
 
   function answerBare(request: TextRequest, reply: FastifyReply, target: DataTarget): void {
     whenReady(reply, decide(request, target, readBareInput(request, settings)), (decision) => {
-      const { result, warning } = decision;
+      const { result } = decision;
+      const warning = warningFor(decision, target);
       if (result === undefined) throw undefinedDocument(decision, target.path);
       // There is no envelope to carry it, and a fail-mode answer must not pass for an ordinary one.
       if (warning) reply.header('postern-warning', encodeURIComponent(warning.code.toWellFormed()));
@@ -61,19 +62,6 @@ export async function dataRoutes(app: FastifyInstance, { decider, settings }: Se
   app.post('/', { config: { action: 'read' } }, (request: TextRequest, reply) =>
     answerBare(request, reply, { ...dataTargetOf(request.url), path: settings.defaultDecision }),
   );
-}
-
-function withTarget(
-  answer: (request: TextRequest, reply: FastifyReply, target: DataTarget) => void,
-): (request: TextRequest, reply: FastifyReply) => void {
-  return (request, reply) => {
-    const target = dataTargetOf(request.url);
-    if (target.redirect) return void reply.redirect(target.redirect.location, target.redirect.status);
-    // Should the router ever read a strange URL otherwise than we do, `read` must still not reach the root.
-    if (target.path.length === 0 && request.routeOptions.config.action !== 'export')
-      throw new ApiError('invalid_parameter', 'the URL is malformed');
-    answer(request, reply, target);
-  };
 }
 
 function undefinedDocument({ snapshot }: Decision, path: Path): ApiError {

@@ -9,13 +9,7 @@ interface UnsupportedApi {
   readonly action: Action;
 }
 
-// The batch API is left to the 404 on which its client falls back to single calls.
 export const UNSUPPORTED_APIS: readonly UnsupportedApi[] = [
-  { name: 'writing data', methods: ['PUT', 'PATCH'], urls: ['/v1/data', '/v1/data/*'], action: 'change' },
-  { name: 'deleting data', methods: ['DELETE'], urls: ['/v1/data/*'], action: 'change' },
-  { name: 'reading policies', methods: ['GET'], urls: ['/v1/policies', '/v1/policies/*'], action: 'export' },
-  { name: 'writing policies', methods: ['PUT', 'DELETE'], urls: ['/v1/policies/*'], action: 'admin' },
-  { name: 'the Query API', methods: ['GET', 'POST'], urls: ['/v1/query'], action: 'export' },
   {
     name: 'the Compile API',
     methods: ['GET', 'POST'],

@@ -35,10 +35,14 @@ export async function putPolicy(state: State, id: string, text: string): Promise
 export function deletePolicy(state: State, id: string): Promise<Snapshot> {
   return writePolicy(state, 'invalid_operation', (edition) => {
     if (!edition.snapshot.modules.has(id) && !edition.stored.get(POLICY_NAMESPACE, id))
-      throw new WriteError('resource_not_found', `storage_not_found_error: policy id ${JSON.stringify(id)}`);
+      throw policyNotFound(id);
     refuseIfBundled(edition, id);
     return proposal(id, edition.files.modules.some((source) => idOf(source) === id) ? null : undefined);
   });
+}
+
+export function policyNotFound(id: string): WriteError {
+  return new WriteError('resource_not_found', `storage_not_found_error: policy id ${JSON.stringify(id)}`);
 }
 
 function proposal(id: string, policy: StoredPolicy | undefined): Proposal {

@@ -1,0 +1,6 @@
+import type { Router } from './router.js';
+
+/** Holds the questions of one request to one snapshot. */
+export interface Batch {
+  readonly router: Router;
+}
