@@ -1,6 +1,7 @@
-import { closeSync, openSync, statSync } from 'node:fs';
+import { closeSync, existsSync, openSync, statSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import Database from 'libsql';
+import { messageOf } from '../../value/errors.js';
 import { StoreError } from './store.js';
 
 export type Connection = Database.Database;
@@ -8,7 +9,9 @@ export type Connection = Database.Database;
 /** "PSTN", in the file's header. */
 const APPLICATION_ID = 0x5053544e;
 const SMALLEST_PAGE = 512;
+const FIRST_PAGE = 4096;
 const BUSY_TIMEOUT_MS = 10_000;
+const RETRY_MS = 10;
 
 /** Each step makes the next format version. A released step is never edited. */
 const MIGRATIONS: readonly string[] = [
@@ -57,7 +60,8 @@ function connect(location: string): Connection {
 /** Refuses a file that is damaged, another program's or a newer version's, without writing a byte of it. */
 export function inspect(path: string, checkRows: (connection: Connection) => void): void {
   const { size } = statSync(path);
-  if (size === 0) return;
+  // A crash while the first page was written leaves a journal, which only a writer can roll back.
+  if (size === 0 || (size <= FIRST_PAGE && existsSync(`${path}-journal`))) return;
   // SQLite would take a file of one byte for an empty one, and write over it.
   if (size < SMALLEST_PAGE) throw new StoreError('store_corrupt', 'it is not an SQLite database');
   const connection = connect(`${pathToFileURL(path).href}?mode=ro`);
@@ -78,13 +82,27 @@ export function openForWriting(path: string): Connection {
   // Made here, so that only its owner can read it. SQLite gives its side files the same mode.
   if (!statSync(path, { throwIfNoEntry: false })) closeSync(openSync(path, 'a', 0o600));
   const connection = connect(path);
-  connection.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON');
+  useWriteAheadLog(connection);
+  connection.exec('PRAGMA synchronous = FULL; PRAGMA fullfsync = ON');
   if (scalarOf(connection, 'PRAGMA user_version') === MIGRATIONS.length) return connection;
   inTransaction(connection, 'IMMEDIATE', () => {
     for (const step of MIGRATIONS.slice(formatVersion(connection))) connection.exec(step);
     connection.exec(`PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${MIGRATIONS.length}`);
   });
   return connection;
+}
+
+/** When two processes make one file, SQLite fails this for one of them instead of waiting. */
+function useWriteAheadLog(connection: Connection): void {
+  for (let waitedMs = 0; ; waitedMs += RETRY_MS) {
+    try {
+      connection.exec('PRAGMA journal_mode = WAL');
+      return;
+    } catch (error) {
+      if (waitedMs >= BUSY_TIMEOUT_MS || !messageOf(error).includes('locked')) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS);
+    }
+  }
 }
 
 /** 0 for an empty database. */
