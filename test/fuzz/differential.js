@@ -13,7 +13,7 @@ const data = storedData();
 
 function compileBothWays(text) {
   try {
-    const sources = [...library, { name: 'p.rego', text, version: 1 }];
+    const sources = [...library, parseModule({ name: 'p.rego', text, version: 1 })];
     return { programs: [true, false].map((optimize) => compileProgram(sources, { optimize })) };
   } catch (error) {
     if (!(error instanceof CompileError)) throw error;
@@ -53,6 +53,10 @@ async function compareProgram(server, { text, inputs }, tally) {
   if (problems || status !== 200) return compareRefusals(problems, JSON.parse(reply).errors);
   for (const input of inputs) {
     const theirs = await opaAnswer(server, input);
+    if (theirs.error === 'eval_internal_error') {
+      tally.opaFaults++;
+      continue;
+    }
     tally[theirs.error ? 'errors' : 'values']++;
     for (const [at, program] of programs.entries()) {
       const ours = ourAnswer(program, input);
@@ -66,7 +70,7 @@ async function compareProgram(server, { text, inputs }, tally) {
 /** Runs the programs with these seeds here and in real OPA. Gives counts, and calls `report` with each difference. */
 export async function compareWithOpa(seeds, report) {
   const server = await startOpa();
-  const tally = { accepted: 0, refused: 0, values: 0, errors: 0 };
+  const tally = { accepted: 0, refused: 0, values: 0, errors: 0, opaFaults: 0 };
   try {
     await server.send('PUT', '/v1/data', printJson(data));
     for (const [name, text] of Object.entries(LIBRARY))

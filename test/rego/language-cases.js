@@ -1,5 +1,12 @@
 // Each case defines `r` in package `t`. `want` is its JSON, `undefined`, or the code of an error.
 const rows = [
+  ['null as a key of a head', 'r[null] := 1', '{"null":1}'],
+  [
+    'a rule whose input is missing cannot fail',
+    'c := 1\nc := 2\nr if { c; input.x > 1 }\nelse := 0',
+    '0',
+    {},
+  ],
   ['a default', 'default r := 1\nr := 2 if input.x', '1'],
   ['else', 'r := 1 if input.x\nelse := 2 if input.y\nelse := 3', '2', { y: true }],
   ['null is a value', 'default r := 1\nr := input.x', 'null', { x: null }],

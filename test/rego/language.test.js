@@ -36,8 +36,7 @@ t.test('each variant of the generated code gives the same answers', async (t) =>
       [want, want, want],
       name,
     );
-    // Without an index, a rule that it would skip runs, as in OPA with its index off.
-    if (!name.includes('skips')) t.equal(outcome(compile(text, { optimize: false }), { input }), want, name);
+    t.equal(outcome(compile(text, { optimize: false }), { input }), want, name);
   }
 });
 

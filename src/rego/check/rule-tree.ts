@@ -29,7 +29,7 @@ export class RuleNode {
   }
 
   get key(): Value {
-    return this.path.at(-1) ?? 'data';
+    return this.path.length === 0 ? 'data' : this.path.at(-1)!;
   }
 
   get name(): string {

@@ -10,6 +10,7 @@ import { effectsOf } from './effects.js';
 import type { Linker } from './linker.js';
 import { emitMatch, equality } from './match.js';
 import { constantSlot, isOptimized, type Place, slotFor, startOfBody } from './place.js';
+import { emitPreconditions } from './preconditions.js';
 import { emitSteps, observe } from './steps.js';
 import { constantOf, emitValue, emitValues } from './terms.js';
 import { ARGS, TARGET, Writer } from './writer.js';
@@ -24,7 +25,9 @@ function startOfBranch(
 }
 
 function emitBody(place: Place, rule: LoweredRule, branch: LoweredBranch, stopsEarly: boolean): void {
-  const effects = isOptimized(place) ? effectsOf(place.linker, branch.steps) : 'outside';
+  const actual = effectsOf(place.linker, branch.steps);
+  const effects = isOptimized(place) ? actual : 'outside';
+  if (actual !== 'none') emitPreconditions(place, branch.steps);
   observe(place, js`enterBranch`, rule, branch);
   emitSteps(
     { ...place, ordered: effects === 'outside' || (stopsEarly && effects === 'conflict') },
