@@ -4,7 +4,7 @@ info:
   version: 0.1.0
   description: >-
     Policy decisions in OPA's protocol. `x-action` is what a caller must be allowed to do: with tokens and no
-    access policy, only `read` is.
+    access policy, only `read` is. A URL with a trailing slash, or an empty or dot segment, gets a redirect.
 servers:
   - url: http://localhost:8181
 security:
@@ -19,6 +19,7 @@ paths:
       - $ref: '#/components/parameters/Metrics'
       - $ref: '#/components/parameters/Provenance'
       - $ref: '#/components/parameters/StrictBuiltinErrors'
+      - $ref: '#/components/parameters/Explain'
     get:
       operationId: getDocument
       summary: Evaluate a document, with any input in the URL
@@ -42,6 +43,38 @@ paths:
       x-action: read
       requestBody: { $ref: '#/components/requestBodies/WrappedInput' }
       responses: *decisionResponses
+    put:
+      operationId: putDocument
+      summary: Create or replace a document, and any parents that it lacks
+      x-action: change
+      parameters:
+        - $ref: '#/components/parameters/IfNoneMatch'
+      requestBody: { $ref: '#/components/requestBodies/Document' }
+      responses: &writeResponses
+        '200':
+          description: Stored and in force, when `metrics` is asked for.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Written' }
+        '204': { description: Stored and in force. }
+        '304': { description: '`If-None-Match: *` was sent, and the document exists.' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '404': { $ref: '#/components/responses/NotFound' }
+        '500': { $ref: '#/components/responses/Failed' }
+        '503': { $ref: '#/components/responses/Overloaded' }
+    patch:
+      operationId: patchDocument
+      summary: Apply all of a JSON Patch, or none of it
+      x-action: change
+      requestBody: { $ref: '#/components/requestBodies/Patch' }
+      responses: *writeResponses
+    delete:
+      operationId: deleteDocument
+      summary: Delete a document
+      x-action: change
+      responses: *writeResponses
 
   /v1/data:
     parameters:
@@ -49,6 +82,7 @@ paths:
       - $ref: '#/components/parameters/Metrics'
       - $ref: '#/components/parameters/Provenance'
       - $ref: '#/components/parameters/StrictBuiltinErrors'
+      - $ref: '#/components/parameters/Explain'
     get:
       operationId: getRoot
       summary: Evaluate all data and rules, without built-in models and upstream servers
@@ -62,6 +96,20 @@ paths:
       x-action: export
       requestBody: { $ref: '#/components/requestBodies/WrappedInput' }
       responses: *decisionResponses
+    put:
+      operationId: putRoot
+      summary: Replace all data with an object
+      x-action: change
+      parameters:
+        - $ref: '#/components/parameters/IfNoneMatch'
+      requestBody: { $ref: '#/components/requestBodies/Document' }
+      responses: *writeResponses
+    patch:
+      operationId: patchRoot
+      summary: Apply a JSON Patch to all data
+      x-action: change
+      requestBody: { $ref: '#/components/requestBodies/Patch' }
+      responses: *writeResponses
 
   /v0/data/{path}:
     post:
@@ -104,6 +152,257 @@ paths:
         - $ref: '#/components/parameters/Pretty'
       requestBody: { $ref: '#/components/requestBodies/BareInput' }
       responses: *bareResponses
+
+  /v1/batch/data/{path}:
+    post:
+      operationId: decideBatch
+      summary: Evaluate a document for many inputs, on one snapshot
+      x-action: read
+      parameters:
+        - $ref: '#/components/parameters/Path'
+        - $ref: '#/components/parameters/Pretty'
+        - $ref: '#/components/parameters/Metrics'
+        - $ref: '#/components/parameters/Provenance'
+        - $ref: '#/components/parameters/StrictBuiltinErrors'
+        - $ref: '#/components/parameters/Explain'
+      requestBody: { $ref: '#/components/requestBodies/Batch' }
+      responses: &batchResponses
+        '200':
+          description: Every input was decided.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/BatchDecisions' }
+        '207':
+          description: Some failed. Each item has an `http_status_code`.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/BatchDecisions' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '500':
+          description: Every input failed, or the request did before any was tried.
+          content:
+            application/json:
+              schema:
+                oneOf:
+                  - $ref: '#/components/schemas/BatchDecisions'
+                  - $ref: '#/components/schemas/Error'
+
+  /v1/batch/data:
+    post:
+      operationId: decideRootBatch
+      summary: Evaluate all data and rules for many inputs
+      x-action: export
+      parameters:
+        - $ref: '#/components/parameters/Pretty'
+        - $ref: '#/components/parameters/Metrics'
+        - $ref: '#/components/parameters/Provenance'
+        - $ref: '#/components/parameters/StrictBuiltinErrors'
+        - $ref: '#/components/parameters/Explain'
+      requestBody: { $ref: '#/components/requestBodies/Batch' }
+      responses: *batchResponses
+
+  /v1/policies:
+    get:
+      operationId: listPolicies
+      summary: The source of every Rego module
+      x-action: export
+      parameters:
+        - $ref: '#/components/parameters/Pretty'
+      responses:
+        '200':
+          description: The modules, in the order of their ids.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/PolicyList' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+
+  /v1/policies/{id}:
+    parameters:
+      - { name: id, in: path, required: true, description: May hold slashes., schema: { type: string } }
+      - $ref: '#/components/parameters/Pretty'
+    get:
+      operationId: getPolicy
+      summary: The source of one module
+      x-action: export
+      responses:
+        '200':
+          description: The module.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/PolicyResult' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '404': { $ref: '#/components/responses/NotFound' }
+    put:
+      operationId: putPolicy
+      summary: Create or replace a module, if all modules then compile
+      x-action: admin
+      parameters:
+        - $ref: '#/components/parameters/Metrics'
+      requestBody:
+        required: true
+        content:
+          text/plain:
+            schema: { type: string }
+      responses: &policyWriteResponses
+        '200':
+          description: Stored and in force.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Written' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '404': { $ref: '#/components/responses/NotFound' }
+        '500': { $ref: '#/components/responses/Failed' }
+        '503': { $ref: '#/components/responses/Overloaded' }
+    delete:
+      operationId: deletePolicy
+      summary: Delete a module, if the others compile without it
+      x-action: admin
+      parameters:
+        - $ref: '#/components/parameters/Metrics'
+      responses: *policyWriteResponses
+
+  /v1/query:
+    parameters:
+      - $ref: '#/components/parameters/Pretty'
+      - $ref: '#/components/parameters/Metrics'
+      - $ref: '#/components/parameters/Provenance'
+      - $ref: '#/components/parameters/Explain'
+    get:
+      operationId: getQuery
+      summary: Run a Rego query, which may not name http.send
+      x-action: export
+      parameters:
+        - { name: q, in: query, required: true, schema: { type: string } }
+      responses: &queryResponses
+        '200':
+          description: The `result` lists the variables of each solution, and is absent if there is none.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Decision' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '500': { $ref: '#/components/responses/Failed' }
+        '503': { $ref: '#/components/responses/Overloaded' }
+    post:
+      operationId: postQuery
+      summary: Run a Rego query for an input
+      x-action: export
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { type: object, required: [query], properties: { query: { type: string }, input: {} } }
+      responses: *queryResponses
+
+  /v1/compile:
+    post:
+      operationId: compile
+      summary: Partial evaluation, which is not supported
+      x-action: export
+      responses: &compileResponses
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '501': { $ref: '#/components/responses/NotSupported' }
+    get:
+      operationId: getCompile
+      summary: Not supported either
+      x-action: export
+      responses: *compileResponses
+
+  /v1/compile/{path}:
+    parameters:
+      - $ref: '#/components/parameters/Path'
+    post:
+      operationId: compileFilters
+      summary: Data filters, which are not supported
+      x-action: export
+      responses: *compileResponses
+    get:
+      operationId: getFilters
+      summary: Not supported either
+      x-action: export
+      responses: *compileResponses
+
+  /access/v1/evaluation:
+    post:
+      operationId: evaluate
+      summary: An AuthZEN access evaluation, decided at --authzen-path
+      x-action: read
+      parameters:
+        - $ref: '#/components/parameters/RequestId'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: '#/components/schemas/Evaluation' }
+      responses:
+        '200':
+          description: A permit or a denial.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Verdict' }
+        '400': { $ref: '#/components/responses/AuthzenError' }
+        '401': { $ref: '#/components/responses/AuthzenError' }
+        '403': { $ref: '#/components/responses/AuthzenError' }
+        '500': { $ref: '#/components/responses/AuthzenError' }
+        '503': { $ref: '#/components/responses/AuthzenError' }
+
+  /access/v1/evaluations:
+    post:
+      operationId: evaluateMany
+      summary: Several AuthZEN evaluations, on one snapshot
+      x-action: read
+      parameters:
+        - $ref: '#/components/parameters/RequestId'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: '#/components/schemas/Evaluations' }
+      responses:
+        '200':
+          description: The verdicts in order, or one verdict if the request lists no evaluations.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Verdicts' }
+        '400': { $ref: '#/components/responses/AuthzenError' }
+        '401': { $ref: '#/components/responses/AuthzenError' }
+        '403': { $ref: '#/components/responses/AuthzenError' }
+        '500': { $ref: '#/components/responses/AuthzenError' }
+        '503': { $ref: '#/components/responses/AuthzenError' }
+
+  /.well-known/authzen-configuration:
+    get:
+      operationId: getAuthzenMetadata
+      summary: Where the AuthZEN endpoints are
+      x-action: read
+      responses: &metadataResponses
+        '200':
+          description: The metadata.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/AuthzenMetadata' }
+        '400': { $ref: '#/components/responses/AuthzenError' }
+        '401': { $ref: '#/components/responses/AuthzenError' }
+        '403': { $ref: '#/components/responses/AuthzenError' }
+
+  /.well-known/authzen-configuration/{tenant}:
+    get:
+      operationId: getTenantMetadata
+      summary: The same, for an identifier that has a path
+      x-action: read
+      parameters:
+        - { name: tenant, in: path, required: true, schema: { type: string } }
+      responses: *metadataResponses
 
   /health:
     get:
@@ -177,8 +476,53 @@ components:
       in: query
       description: Fail on an error in a built-in function, which is otherwise undefined.
       schema: { type: boolean }
+    Explain:
+      name: explain
+      in: query
+      description: Not supported. The reply has a `warning` in place of a trace.
+      schema: { enum: [notes, fails, full, debug] }
+    IfNoneMatch:
+      name: If-None-Match
+      in: header
+      description: Write only if there is no such document.
+      schema: { const: '*' }
+    RequestId:
+      name: X-Request-ID
+      in: header
+      description: Sent back in the reply.
+      schema: { type: string }
 
   requestBodies:
+    Document:
+      required: true
+      content:
+        application/json:
+          schema: {}
+        application/yaml:
+          schema: {}
+    Patch:
+      required: true
+      content:
+        application/json-patch+json:
+          schema:
+            type: array
+            items:
+              type: object
+              required: [op]
+              properties:
+                op: { enum: [add, replace, remove] }
+                path: { type: string, description: Relative to the URL. }
+                value: {}
+    Batch:
+      required: true
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [inputs]
+            properties:
+              inputs: { type: object, description: Each input under an id of your choice. }
+              common_input: { type: object, description: Merged deeply beneath each input. }
     WrappedInput:
       description: 'YAML if the content type mentions it, and otherwise JSON. May have `Content-Encoding: gzip`.'
       content:
@@ -209,11 +553,22 @@ components:
     Undefined:
       description: The document is undefined.
       content: *error
+    NotFound:
+      description: There is no such policy or document, or a parent of the document is not an object.
+      content: *error
+    NotSupported:
+      description: Postern lacks this part of OPA's API.
+      content: *error
+    AuthzenError:
+      description: What went wrong, as one string.
+      content:
+        application/json:
+          schema: { type: string }
     Failed:
       description: The evaluation failed, and no fail mode answered for it.
       content: *error
     Overloaded:
-      description: Too many slow evaluations are waiting. Try again after `Retry-After`.
+      description: Too many slow evaluations are waiting, or the store cannot be reached. Try again after `Retry-After`.
       content: *error
 
   schemas:
@@ -225,6 +580,7 @@ components:
       type: object
       additionalProperties: false
       properties:
+        http_status_code: { const: '200', description: Only in a batch with mixed outcomes. }
         result: {}
         warning:
           type: object
@@ -234,9 +590,7 @@ components:
               type: string
               examples: [api_usage_warning, invalid_input, failed_closed, failed_open]
             message: { type: string }
-        metrics:
-          type: object
-          additionalProperties: { type: integer }
+        metrics: { $ref: '#/components/schemas/Metrics' }
         provenance:
           type: object
           required: [version]
@@ -248,10 +602,100 @@ components:
                 type: object
                 properties:
                   revision: { type: string }
+    Metrics:
+      type: object
+      additionalProperties: { type: integer }
+    BatchDecisions:
+      type: object
+      required: [responses]
+      additionalProperties: false
+      properties:
+        batch_decision_id: { type: string }
+        metrics: { $ref: '#/components/schemas/Metrics' }
+        responses:
+          type: object
+          additionalProperties:
+            oneOf:
+              - $ref: '#/components/schemas/Decision'
+              - $ref: '#/components/schemas/Error'
+    Written:
+      type: object
+      additionalProperties: false
+      properties:
+        metrics: { $ref: '#/components/schemas/Metrics' }
+    Policy:
+      type: object
+      required: [id, raw]
+      additionalProperties: false
+      properties:
+        id: { type: string }
+        raw: { type: string }
+    PolicyResult:
+      type: object
+      required: [result]
+      properties:
+        result: { $ref: '#/components/schemas/Policy' }
+    PolicyList:
+      type: object
+      required: [result]
+      properties:
+        result: { type: array, items: { $ref: '#/components/schemas/Policy' } }
+    Entity:
+      type: object
+      required: [type, id]
+      properties:
+        type: { type: string }
+        id: { type: string }
+        properties: { type: object }
+    Attributes:
+      type: object
+      properties:
+        subject: { $ref: '#/components/schemas/Entity' }
+        resource: { $ref: '#/components/schemas/Entity' }
+        action:
+          type: object
+          required: [name]
+          properties:
+            name: { type: string }
+            properties: { type: object }
+        context: { type: object }
+    Evaluation:
+      $ref: '#/components/schemas/Attributes'
+      required: [subject, action, resource]
+    Evaluations:
+      $ref: '#/components/schemas/Attributes'
+      properties:
+        evaluations:
+          description: Each attribute of an item replaces the one at the top.
+          type: array
+          items: { $ref: '#/components/schemas/Attributes' }
+        options:
+          type: object
+          properties:
+            evaluations_semantic: { enum: [execute_all, deny_on_first_deny, permit_on_first_permit] }
+    Verdict:
+      type: object
+      required: [decision]
+      additionalProperties: false
+      properties:
+        decision: { type: boolean }
+        context: { type: object }
+    Verdicts:
+      oneOf:
+        - $ref: '#/components/schemas/Verdict'
+        - type: object
+          required: [evaluations]
+          properties:
+            evaluations: { type: array, items: { $ref: '#/components/schemas/Verdict' } }
+    AuthzenMetadata:
+      type: object
+      required: [policy_decision_point, access_evaluation_endpoint, access_evaluations_endpoint]
+      additionalProperties: { type: string }
     Error:
       type: object
       required: [code, message]
       properties:
+        http_status_code: { const: '500', description: Only in a batch with mixed outcomes. }
         code: { type: string }
         message: { type: string }
         errors:

@@ -6,9 +6,12 @@ import https from 'node:https';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { checkReply } from './openapi.js';
 
 const MAIN = fileURLToPath(import.meta.resolve('#postern/cli/main.js'));
 const PATIENCE_MS = 120_000;
+/** Where Postern itself listens, as opposed to OPA or a stub. */
+const posternUrls = new Set();
 
 /** Starts `postern` with these arguments, and with none of this process's `POSTERN_*` variables. */
 function launch(args, { env, cwd } = {}) {
@@ -35,7 +38,8 @@ export async function runPostern(args, options) {
 
 /**
  * Starts `postern run ARGS` and stops it when the test ends. Unless `args` say otherwise, it listens on a free
- * loopback port and runs open. Options: `env`, `cwd`, and `bare` to add no flags at all.
+ * loopback port, runs open and, without a `cwd`, stores nothing.
+ * Options: `env`, `cwd`, and `bare` to add no flags at all.
  */
 export async function startServer(t, args = [], { bare = false, ...options } = {}) {
   const lacks = (pattern) => !bare && !args.some((arg) => pattern.test(arg));
@@ -43,6 +47,9 @@ export async function startServer(t, args = [], { bare = false, ...options } = {
     ...(lacks(/^(--addr|-a$)/) ? ['--addr=127.0.0.1:0'] : []),
     ...(lacks(/^--(tokens-file|jwks-url|iap-audience|dev-identity|unauthenticated|authentication)/)
       ? ['--unauthenticated']
+      : []),
+    ...(lacks(/^(--store|-c$|--config-file)/) && !options.cwd && !options.env?.POSTERN_STORE
+      ? ['--store=memory']
       : []),
   ];
   const { child, output, ended } = launch(['run', ...defaults, ...args], options);
@@ -74,6 +81,8 @@ export async function startServer(t, args = [], { bare = false, ...options } = {
   };
 
   const { addrs: urls } = await waitForLog(/^Listening/);
+  for (const url of urls) posternUrls.add(url);
+  void ended.then(() => urls.forEach((url) => posternUrls.delete(url)));
   return {
     pid: child.pid,
     url: urls[0],
@@ -93,8 +102,9 @@ export async function startServer(t, args = [], { bare = false, ...options } = {
 /**
  * One request to an `http://`, `https://` or `unix://` base, with the path sent exactly as given. A body that is
  * not text or bytes is sent as JSON, with no content type. Gives `{ status, headers, bytes, text, json }`.
+ * Rejects if a reply from Postern does not fit openapi.yaml.
  */
-export function send(
+export async function send(
   base,
   path,
   { body, method = body === undefined ? 'GET' : 'POST', token, ...options } = {},
@@ -106,12 +116,15 @@ export function send(
       : { host: hostname.replace(/^\[|\]$/g, ''), port };
   const headers = { ...(token && { authorization: `Bearer ${token}` }), ...options.headers };
   const isRaw = body === undefined || typeof body === 'string' || body instanceof Uint8Array;
-  return new Promise((resolve, reject) => {
+  const isPostern = posternUrls.has(base);
+  const received = await new Promise((resolve, reject) => {
     (protocol === 'https:' ? https : http)
       .request({ ...target, ...options, method, path, headers }, (reply) => resolve(readReply(reply)))
       .on('error', reject)
       .end(isRaw ? body : JSON.stringify(body));
   });
+  if (isPostern) checkReply(method, path, received);
+  return received;
 }
 
 async function readReply(reply) {
