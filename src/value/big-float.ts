@@ -89,12 +89,15 @@ function shortestDecimal({ mantissa, exponent }: BigFloat): { digits: string; sc
   const exact = 2n * mantissa * halfUnit;
   const reach = (mantissa & 1n) === 0n ? halfUnit : halfUnit - 1n;
   let dropped = exact.toString().length - 1;
+  let mayRoundUp = true;
   for (let step = 10n ** BigInt(dropped); ; step /= 10n, dropped--) {
     const below = exact % step;
     const above = step - below;
-    if (below > reach && above > reach) continue;
+    // Once a candidate has fallen right on an excluded upper bound, OPA only rounds down.
+    if (above === halfUnit && above > reach) mayRoundUp = false;
+    if (below > reach && (above > reach || !mayRoundUp)) continue;
     const floor = exact / step;
-    const roundsUp = above < below || (above === below && (floor & 1n) === 1n);
+    const roundsUp = mayRoundUp && (above < below || (above === below && (floor & 1n) === 1n));
     const digits = (roundsUp ? floor + 1n : floor).toString();
     const trimmed = digits.replace(/0+$/, '');
     return { digits: trimmed, scale: dropped + digits.length - trimmed.length + Math.min(0, exponent - 1) };

@@ -83,15 +83,14 @@ function abs(context: BuiltinContext, value: Value): Value {
   return floatResult(context, { ...floatOperand(context, value, 1), negative: false });
 }
 
-/** `adjust` gets a number that is not whole, and its whole part. */
+/** `adjust` gets the number and its whole part. */
 function rounding(
   adjust: (float: BigFloat, whole: bigint) => bigint,
 ): (context: BuiltinContext, value: Value) => Value {
   return (context, value) => {
     if (isSafeInteger(value)) return value;
     const float = floatOperand(context, value, 1);
-    const whole = truncate(float);
-    return numberFromBigInt(isWhole(float) ? whole : adjust(float, whole));
+    return numberFromBigInt(adjust(float, truncate(float)));
   };
 }
 
@@ -104,6 +103,6 @@ export const arithmetic: BuiltinFamily = {
   abs,
   round: rounding((float) => truncate(addFloats(float, toBigFloat(float.negative ? -0.5 : 0.5)))),
   // OPA goes by the sign of the whole part, so between -1 and 0 its `ceil` is 1 and its `floor` is 0.
-  ceil: rounding((_, whole) => (whole < 0n ? whole : whole + 1n)),
-  floor: rounding((_, whole) => (whole < 0n ? whole - 1n : whole)),
+  ceil: rounding((float, whole) => (whole < 0n || isWhole(float) ? whole : whole + 1n)),
+  floor: rounding((float, whole) => (whole < 0n && !isWhole(float) ? whole - 1n : whole)),
 };
