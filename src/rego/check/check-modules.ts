@@ -12,6 +12,8 @@ import { lowerRule } from './lower-rule.js';
 import { findRedeclaredAnnotations } from './metadata.js';
 import { buildRuleTree, type RuleNode } from './rule-tree.js';
 import type { Unit } from './site.js';
+import { checkRuleTypes } from './types/check-types.js';
+import type { RuleTypes } from './types/rule-types.js';
 
 export interface CheckOptions {
   /** Makes unused imports, arguments and assignments errors, as `opa check --strict` does. */
@@ -24,6 +26,7 @@ export interface CheckedModules {
   readonly dependencies: DependencyGraph;
   /** The nodes that have rules, dependencies first. */
   readonly order: readonly RuleNode[];
+  readonly types: RuleTypes;
 }
 
 /** Runs every pass. Throws a `CompileError` with all that is wrong. */
@@ -46,7 +49,9 @@ export function checkModules(modules: readonly Module[], options: CheckOptions):
   const order = sortByDependency(dependencies);
   problems.push(...findRecursion(dependencies, order));
   throwProblems(problems);
-  return { root, order, dependencies };
+  const types = checkRuleTypes(root, dependencies, order, problems);
+  throwProblems(problems);
+  return { root, order, dependencies, types };
 }
 
 /** Throws the problems, if there are any, in the order of the source and each once. */

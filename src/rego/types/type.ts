@@ -1,7 +1,7 @@
 import type { Value } from '../../value/value.js';
 
 /** What is known of a value before evaluation. */
-export type Type = ScalarType | UnionType | ArrayType | SetType | ObjectType;
+export type Type = ScalarType | UnionType | ArrayType | SetType | ObjectType | UnknownType;
 
 export interface ScalarType {
   readonly kind: 'null' | 'boolean' | 'number' | 'string';
@@ -22,8 +22,8 @@ export interface ArrayType {
 
 export interface SetType {
   readonly kind: 'set';
-  /** Absent for the empty set. */
-  readonly item?: Type;
+  /** Unknown for the empty set. */
+  readonly item: Type;
 }
 
 export interface Property {
@@ -39,6 +39,11 @@ export interface ObjectType {
   readonly rest?: { readonly key: Type; readonly value: Type };
 }
 
+/** Of a variable that nothing has given a type yet. Unlike `any`, its first use decides it. */
+export interface UnknownType {
+  readonly kind: 'unknown';
+}
+
 export interface FunctionType {
   readonly params: readonly Type[];
   /** The type of any number of operands after `params`. */
@@ -51,4 +56,29 @@ export const NULL: ScalarType = { kind: 'null' };
 export const BOOLEAN: ScalarType = { kind: 'boolean' };
 export const NUMBER: ScalarType = { kind: 'number' };
 export const STRING: ScalarType = { kind: 'string' };
+export const UNKNOWN: UnknownType = { kind: 'unknown' };
 export const ANY: UnionType = { kind: 'any', members: [] };
+
+export function isAny(type: Type): boolean {
+  return type.kind === 'any' && type.members.length === 0;
+}
+
+export function objectOf(key: Type, value: Type): ObjectType {
+  return { kind: 'object', properties: [], rest: { key, value } };
+}
+
+/** The types directly inside a type. */
+export function partsOf(type: Type): readonly Type[] {
+  switch (type.kind) {
+    case 'any':
+      return type.members;
+    case 'array':
+      return type.rest ? [...type.items, type.rest] : type.items;
+    case 'set':
+      return [type.item];
+    case 'object':
+      return [...type.properties.map((property) => property.type), ...(type.rest ? [type.rest.key, type.rest.value] : [])];
+    default:
+      return [];
+  }
+}

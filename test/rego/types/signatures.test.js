@@ -21,7 +21,9 @@ function declared(type) {
   };
 }
 
+/** Also reads a union of one type as that type. */
 function withoutProse(_key, value) {
+  if (value?.of?.length === 1) return value.of[0];
   return value?.type ? { ...value, name: undefined, description: undefined } : value;
 }
 
