@@ -5,6 +5,11 @@ import { isUtf8 } from 'node:buffer';
 const RAW_BYTE_BASE = 0xdc00;
 const RAW_BYTE = /([\udc80-\udcff])/u;
 
+/** The second half of a surrogate pair can look the same. */
+export function mayBeRawByte(codeUnit: number): boolean {
+  return codeUnit >= RAW_BYTE_BASE + 0x80 && codeUnit <= RAW_BYTE_BASE + 0xff;
+}
+
 export function stringToBytes(text: string): Buffer {
   if (text.isWellFormed()) return Buffer.from(text);
   const pieces = text

@@ -1,3 +1,4 @@
+import { mayBeRawByte, stringToBytes } from './bytes.js';
 import { charge } from './meter.js';
 import { compareNumbers } from './number.js';
 import { objectEntries } from './object.js';
@@ -6,7 +7,7 @@ import { isNumber, isPlainObject, type PlainObject, type RegoObject, typeName, t
 
 const TYPE_RANK = { null: 0, boolean: 1, number: 2, string: 3, array: 4, object: 5, set: 6 } as const;
 
-/** Code point order, which differs from `<` where a surrogate meets U+E000 to U+FFFF. */
+/** The order of UTF-8 bytes, which differs from `<` where a surrogate meets U+E000 to U+FFFF. */
 export function compareStrings(a: string, b: string): number {
   if (a === b) return 0;
   const shared = Math.min(a.length, b.length);
@@ -14,6 +15,7 @@ export function compareStrings(a: string, b: string): number {
     const x = a.charCodeAt(at);
     const y = b.charCodeAt(at);
     if (x === y) continue;
+    if (mayBeRawByte(x) || mayBeRawByte(y)) return Buffer.compare(stringToBytes(a), stringToBytes(b));
     if (x < 0xd800 || y < 0xd800) return x < y ? -1 : 1;
     return (x < 0xe000 ? x + 0x10000 : x) < (y < 0xe000 ? y + 0x10000 : y) ? -1 : 1;
   }

@@ -82,6 +82,10 @@ const GROUPS = {
   'order of numbers': () => [oneOf('equal neq lt lte gt gte'), number(), number()],
   'order of values': () => [oneOf('equal neq lt lte gt gte internal.member_2'), value(), value()],
   sorting: () => ['sort', times(below(8), () => (chance(0.2) ? number() : value()))],
+  'order of bytes': () => [
+    'sort',
+    times(4, () => glued(['a', 'é', '\uff5e', '😀', '💀', '\udc80', '\udcff'], 2)),
+  ],
   entries: () => ['internal.member_3', chance(0.5) ? small() : scalar(), scalar(), value(1)],
   bits: () =>
     chance(0.6)
@@ -149,7 +153,10 @@ for (const [name, call] of Object.entries(GROUPS)) {
   });
 }
 
-const nestedObjects = (depth) => Object.fromEntries(times(3, () => [string(), depth > 0 && chance(0.6) ? nestedObjects(depth - 1) : scalar()]));
+const nestedObjects = (depth) =>
+  Object.fromEntries(
+    times(3, () => [string(), depth > 0 && chance(0.6) ? nestedObjects(depth - 1) : scalar()]),
+  );
 
 // After an earlier edit, OPA's messages describe its own bookkeeping, and it loses track of items in arrays.
 t.test("several patches: OPA's values and error codes", needs({ opa }), async (t) => {

@@ -43,7 +43,14 @@ export interface Environment {
 }
 
 export function newEnvironment(rules: RuleTypes, problems: Problem[]): Environment {
-  return { rules, problems, variables: new Variables(), replacements: [], checked: new Map(), origins: new Map() };
+  return {
+    rules,
+    problems,
+    variables: new Variables(),
+    replacements: [],
+    checked: new Map(),
+    origins: new Map(),
+  };
 }
 
 export function nestedEnvironment(outer: Environment): Environment {
@@ -52,9 +59,17 @@ export function nestedEnvironment(outer: Environment): Environment {
 
 /** Under `with`, a rule that uses a replaced one may give anything. */
 export function usesReplaced({ rules, replacements }: Environment, node: RuleNode): boolean {
-  return replacements.some((replacement) => replacement.node !== node && (node.children().length > 0 || rules.dependentsOf(replacement.node).has(node)));
+  return replacements.some(
+    (replacement) =>
+      replacement.node !== node && (node.children().length > 0 || rules.uses(node, replacement.node)),
+  );
 }
 
-export function reportTypeError({ problems }: Environment, message: string, location: Location, details: readonly string[]): void {
+export function reportTypeError(
+  { problems }: Environment,
+  message: string,
+  location: Location,
+  details: readonly string[],
+): void {
   problems.push({ code: 'rego_type_error', message, location, details });
 }

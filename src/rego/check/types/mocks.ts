@@ -22,9 +22,9 @@ export function findMockedNodes(root: RuleNode, nodes: readonly RuleNode[]): Rea
   for (const { steps } of nodes.flatMap(({ rules }) => rules.flatMap(({ branches }) => branches))) {
     visitSteps(steps, ({ modifiers }) => {
       for (const modifier of modifiers) {
-const node = replacedNode(root, modifier);
-if (node) mocked.add(node);
-}
+        const node = replacedNode(root, modifier);
+        if (node) mocked.add(node);
+      }
     });
   }
   for (const node of mocked) for (const child of node.children()) mocked.add(child);
@@ -40,12 +40,19 @@ export function withoutEmptyCollections(type: Type): Type {
       return type.item === UNKNOWN ? ANY : { kind: 'set', item: withoutEmptyCollections(type.item) };
     case 'array':
       if (type.items.length === 0 && !type.rest) return ANY;
-      return { kind: 'array', items: type.items.map(withoutEmptyCollections), rest: type.rest && withoutEmptyCollections(type.rest) };
+      return {
+        kind: 'array',
+        items: type.items.map(withoutEmptyCollections),
+        rest: type.rest && withoutEmptyCollections(type.rest),
+      };
     case 'object':
       if (type.properties.length === 0 && !type.rest) return ANY;
       return {
         kind: 'object',
-        properties: type.properties.map(({ key, type: value }) => ({ key, type: withoutEmptyCollections(value) })),
+        properties: type.properties.map(({ key, type: value }) => ({
+          key,
+          type: withoutEmptyCollections(value),
+        })),
         rest: type.rest && { key: type.rest.key, value: withoutEmptyCollections(type.rest.value) },
       };
     default:
@@ -53,8 +60,11 @@ export function withoutEmptyCollections(type: Type): Type {
   }
 }
 
-/** Whether the step reads the `f` of `with data.x as f`, where `f` is a function. OPA lets that pass. */
+/** Whether the step reads the `f` of `with data.x as f`, where `f` is a function. OPA may let that pass, by the order of the rules. */
 export function isFunctionGivenAsData(root: RuleNode, step: Step, body: readonly Step[]): boolean {
   if (step.kind !== 'unify' || step.right.kind !== 'ref' || step.right.head !== 'data') return false;
-  return Boolean(nodeAt(root, step.right.path)?.isFunction) && body.some((other) => modifierTerms(other).includes(step.left));
+  return (
+    Boolean(nodeAt(root, step.right.path)?.isFunction) &&
+    body.some((other) => modifierTerms(other).includes(step.left))
+  );
 }

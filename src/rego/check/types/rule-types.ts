@@ -1,3 +1,4 @@
+import { equal } from '../../../value/compare.js';
 import { bounded } from '../../types/measure.js';
 import { typeOfValue } from '../../types/select.js';
 import { signatures } from '../../types/signatures.js';
@@ -10,7 +11,9 @@ import type { RuleNode } from '../rule-tree.js';
 /** The type of a document that several rules add to: sets and objects with open keys become one. */
 function merge(types: readonly Type[]): Type {
   const sets = types.flatMap((type) => (type.kind === 'set' ? [type.item] : []));
-  const rests = types.flatMap((type) => (type.kind === 'object' && type.properties.length === 0 && type.rest ? [type.rest] : []));
+  const rests = types.flatMap((type) =>
+    type.kind === 'object' && type.properties.length === 0 && type.rest ? [type.rest] : [],
+  );
   if (sets.length === types.length) return { kind: 'set', item: union(sets) };
   if (rests.length < types.length) return union(types);
   return objectOf(union(rests.map(({ key }) => key)), merge(rests.map(({ value }) => value)));
@@ -27,8 +30,6 @@ export class RuleTypes {
   readonly #own = new Map<RuleNode, Type>();
   readonly #documents = new Map<RuleNode, Type>();
   readonly #functions = new Map<RuleNode, FunctionType>();
-  readonly #dependents = new Map<RuleNode, ReadonlySet<RuleNode>>();
-  #users: Map<RuleNode, RuleNode[]> | undefined;
 
   constructor(root: RuleNode, dependencies: DependencyGraph) {
     this.root = root;
@@ -40,8 +41,13 @@ export class RuleTypes {
   }
 
   defineFunction(node: RuleNode, branches: readonly FunctionType[]): void {
-    const params = branches[0]!.params.map((_, at) => union(branches.map((branch) => branch.params[at] ?? ANY)));
-    this.#functions.set(node, { params, result: bounded(union(branches.map(({ result }) => result ?? ANY))) });
+    const params = branches[0]!.params.map((_, at) =>
+      union(branches.map((branch) => branch.params[at] ?? ANY)),
+    );
+    this.#functions.set(node, {
+      params,
+      result: bounded(union(branches.map(({ result }) => result ?? ANY))),
+    });
   }
 
   functionType(callee: Callee): FunctionType {
@@ -56,15 +62,14 @@ export class RuleTypes {
     return type;
   }
 
-  /** The nodes whose rules use, however indirectly, a rule at or beneath this one. */
-  dependentsOf(node: RuleNode): ReadonlySet<RuleNode> {
-    const known = this.#dependents.get(node);
-    if (known) return known;
-    const users = (this.#users ??= invert(this.#dependencies));
-    const found = new Set(node.subtree().flatMap((used) => users.get(used) ?? []));
-    for (const used of found) for (const user of users.get(used) ?? []) found.add(user);
-    this.#dependents.set(node, found);
-    return found;
+  /** Whether the node's rules use, however indirectly, a rule at or beneath `target`. */
+  uses(node: RuleNode, target: RuleNode): boolean {
+    const reached = new Set(this.#dependencies.get(node));
+    for (const used of reached) {
+      if (target.path.every((key, at) => at < used.path.length && equal(key, used.path[at]!))) return true;
+      for (const next of this.#dependencies.get(used) ?? []) reached.add(next);
+    }
+    return false;
   }
 
   #assemble(node: RuleNode): Type {
@@ -79,17 +84,16 @@ export class RuleTypes {
     const own = this.#own.get(node) ?? ANY;
     if (own.kind !== 'object' || !own.rest || node.children().length === 0) return own;
     // `p[k] := …` beside `p.a.b := …`
-    const beneath = node.subtree().slice(1).filter((inner) => inner.rules.length > 0);
+    const beneath = node
+      .subtree()
+      .slice(1)
+      .filter((inner) => inner.rules.length > 0);
     const values = beneath.map((inner) =>
-      inner.path.slice(node.path.length + 1).reduceRight<Type>((type, key) => objectOf(typeOfValue(key), type), this.#own.get(inner) ?? ANY),
+      inner.path
+        .slice(node.path.length + 1)
+        .reduceRight<Type>((type, key) => objectOf(typeOfValue(key), type), this.#own.get(inner) ?? ANY),
     );
     const keys = node.children().map(({ key }) => typeOfValue(key));
     return objectOf(union([own.rest.key, ...keys]), union([own.rest.value, ...values]));
   }
-}
-
-function invert(graph: DependencyGraph): Map<RuleNode, RuleNode[]> {
-  const users = new Map([...graph.keys()].map((node) => [node, [] as RuleNode[]]));
-  for (const [node, needs] of graph) for (const need of needs) users.get(need)!.push(node);
-  return users;
 }
