@@ -9,6 +9,7 @@ servers:
   - url: http://localhost:8181
 security:
   - bearer: []
+  - certificate: []
   - {}
 
 paths:
@@ -35,6 +36,7 @@ paths:
         '400': { $ref: '#/components/responses/BadRequest' }
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }
+        '429': { $ref: '#/components/responses/TooManyRequests' }
         '500': { $ref: '#/components/responses/Failed' }
         '503': { $ref: '#/components/responses/Overloaded' }
     post:
@@ -62,6 +64,7 @@ paths:
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }
         '404': { $ref: '#/components/responses/NotFound' }
+        '429': { $ref: '#/components/responses/TooManyRequests' }
         '500': { $ref: '#/components/responses/Failed' }
         '503': { $ref: '#/components/responses/Overloaded' }
     patch:
@@ -130,6 +133,7 @@ paths:
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }
         '404': { $ref: '#/components/responses/Undefined' }
+        '429': { $ref: '#/components/responses/TooManyRequests' }
         '500': { $ref: '#/components/responses/Failed' }
         '503': { $ref: '#/components/responses/Overloaded' }
 
@@ -180,6 +184,7 @@ paths:
         '400': { $ref: '#/components/responses/BadRequest' }
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }
+        '429': { $ref: '#/components/responses/TooManyRequests' }
         '500':
           description: Every input failed, or the request did before any was tried.
           content:
@@ -218,6 +223,7 @@ paths:
               schema: { $ref: '#/components/schemas/PolicyList' }
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }
+        '429': { $ref: '#/components/responses/TooManyRequests' }
 
   /v1/policies/{id}:
     parameters:
@@ -237,6 +243,7 @@ paths:
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }
         '404': { $ref: '#/components/responses/NotFound' }
+        '429': { $ref: '#/components/responses/TooManyRequests' }
     put:
       operationId: putPolicy
       summary: Create or replace a module, if all modules then compile
@@ -258,6 +265,7 @@ paths:
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }
         '404': { $ref: '#/components/responses/NotFound' }
+        '429': { $ref: '#/components/responses/TooManyRequests' }
         '500': { $ref: '#/components/responses/Failed' }
         '503': { $ref: '#/components/responses/Overloaded' }
     delete:
@@ -289,6 +297,7 @@ paths:
         '400': { $ref: '#/components/responses/BadRequest' }
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }
+        '429': { $ref: '#/components/responses/TooManyRequests' }
         '500': { $ref: '#/components/responses/Failed' }
         '503': { $ref: '#/components/responses/Overloaded' }
     post:
@@ -311,6 +320,7 @@ paths:
         '400': { $ref: '#/components/responses/BadRequest' }
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }
+        '429': { $ref: '#/components/responses/TooManyRequests' }
         '501': { $ref: '#/components/responses/NotSupported' }
     get:
       operationId: getCompile
@@ -353,6 +363,7 @@ paths:
         '400': { $ref: '#/components/responses/AuthzenError' }
         '401': { $ref: '#/components/responses/AuthzenError' }
         '403': { $ref: '#/components/responses/AuthzenError' }
+        '429': { $ref: '#/components/responses/AuthzenError' }
         '500': { $ref: '#/components/responses/AuthzenError' }
         '503': { $ref: '#/components/responses/AuthzenError' }
 
@@ -377,6 +388,7 @@ paths:
         '400': { $ref: '#/components/responses/AuthzenError' }
         '401': { $ref: '#/components/responses/AuthzenError' }
         '403': { $ref: '#/components/responses/AuthzenError' }
+        '429': { $ref: '#/components/responses/AuthzenError' }
         '500': { $ref: '#/components/responses/AuthzenError' }
         '503': { $ref: '#/components/responses/AuthzenError' }
 
@@ -394,6 +406,7 @@ paths:
         '400': { $ref: '#/components/responses/AuthzenError' }
         '401': { $ref: '#/components/responses/AuthzenError' }
         '403': { $ref: '#/components/responses/AuthzenError' }
+        '429': { $ref: '#/components/responses/AuthzenError' }
 
   /.well-known/authzen-configuration/{tenant}:
     get:
@@ -441,7 +454,12 @@ components:
     bearer:
       type: http
       scheme: bearer
-      description: A token of `--tokens-file`. A server started with `--unauthenticated` needs none.
+      description: >-
+        A token of `--tokens-file`, a JWT, or one that `system.authz` knows. A server started with
+        `--unauthenticated` needs none.
+    certificate:
+      type: mutualTLS
+      description: With `--authentication=tls`, a certificate from an authority of `--tls-ca-cert-file`.
 
   parameters:
     Path:
@@ -545,10 +563,15 @@ components:
         application/json:
           schema: { $ref: '#/components/schemas/Error' }
     Unauthorized:
-      description: Credentials are missing or wrong.
+      description: Credentials are missing or wrong, or `system.authz` denies the request.
       content: *error
     Forbidden:
       description: The caller may not take this action.
+      content: *error
+    TooManyRequests:
+      description: The actor is past a limit on requests in flight or a second. Try again after `Retry-After`.
+      headers:
+        Retry-After: { schema: { type: integer } }
       content: *error
     Undefined:
       description: The document is undefined.

@@ -11,22 +11,29 @@ const ROUNDS = 2000;
 const caller = { mayDelegate: false };
 
 const WRITES = {
-  put: (holder, round) => putData(holder, ['users', `new${round}`], '{"role": "reader"}'),
-  delete: (holder, round) => deleteData(holder, ['users', `new${round}`]),
-  append: (holder, round) => patchData(holder, ['list'], `[{"op": "add", "path": "-", "value": ${round}}]`),
+  put: (writer, round) => putData(writer, ['users', `new${round}`], '{"role": "reader"}'),
+  delete: (writer, round) => deleteData(writer, ['users', `new${round}`]),
+  append: (writer, round) => patchData(writer, ['list'], `[{"op": "add", "path": "-", "value": ${round}}]`),
 };
 
 async function measure(size) {
   const settings = mergeSettings(stateSettings, { flags: new Map([['store', ['memory']]]) });
-  const { holder } = await openState({ paths: [], settings, sandbox: new Sandbox(), log: console });
+  const { holder } = await openState({
+    paths: [],
+    settings,
+    sandbox: new Sandbox(),
+    log: console,
+    authorize() {},
+  });
+  const writer = holder.writerFor(caller);
   const list = Array.from({ length: size }, (_, at) => `user${at}`);
   const users = Object.fromEntries(list.map((name) => [name, { role: 'reader' }]));
-  await putData(holder, [], JSON.stringify({ list, users }));
+  await putData(writer, [], JSON.stringify({ list, users }));
   const times = { put: [], delete: [], append: [] };
   for (let round = 0; round < ROUNDS; round++) {
     for (const [name, write] of Object.entries(WRITES)) {
       const start = performance.now();
-      const { rego } = await write(holder, round);
+      const { rego } = await write(writer, round);
       await rego.evaluate({ path: ['users', 'user1'], input: undefined, strictBuiltinErrors: false, caller });
       times[name].push((performance.now() - start) * 1000);
     }

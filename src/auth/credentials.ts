@@ -1,6 +1,7 @@
 import type { JWTPayload } from 'jose';
 import { canonicalIdentity } from '../models/identity.js';
 import { SettingsError } from '../settings/setting.js';
+import { clientCertificates } from './client-certificate.js';
 import { bearerTokenOf, type Credential } from './credential.js';
 import { jwtCredential } from './jwt.js';
 import { KeySet } from './key-set.js';
@@ -21,6 +22,7 @@ export function loadCredentials(settings: AuthSettings, warn: Warn): Credential[
     tokensFile === undefined ? undefined : loadTokens(tokensFile),
     bearerJwts(settings, warn),
     iapAssertions(settings, warn),
+    settings.authentication === 'tls' ? clientCertificates : undefined,
   ].filter((credential) => credential !== undefined);
   if (devIdentity === undefined) return real;
 

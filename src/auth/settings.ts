@@ -1,5 +1,6 @@
+import { decisionPath } from '../decision/path.js';
 import { type Declarations, SettingsError, type SettingsOf } from '../settings/setting.js';
-import { listOf, oneOf, scalar, text, toggle } from '../settings/types.js';
+import { integer, listOf, oneOf, scalar, text, toggle } from '../settings/types.js';
 
 const keysUrl = scalar('url', (given) => {
   if (/^https?:\/\/[^/@]+(\/|$)/.test(given) && URL.canParse(given)) return new URL(given);
@@ -55,8 +56,47 @@ export const authSettings = {
   },
   authentication: {
     name: 'authentication',
-    type: oneOf('token', 'off'),
-    help: 'token requires credentials; off is --unauthenticated',
+    type: oneOf('token', 'tls', 'off'),
+    help: 'token requires credentials or system.authz; tls, a client certificate; off is --unauthenticated',
+  },
+  accessPolicy: {
+    name: 'access-policy',
+    type: text('file'),
+    help: 'a YAML policy that says who may do what to the server',
+  },
+  authorization: {
+    name: 'authorization',
+    type: oneOf('basic', 'off'),
+    help: 'basic asks the Rego package system.authz about every request',
+  },
+  authorizationDecision: {
+    name: 'default-authorization-decision',
+    type: decisionPath,
+    default: '/system/authz/allow',
+    help: 'the rule that --authorization=basic asks',
+  },
+  maxWritesInFlight: {
+    name: 'max-writes-in-flight',
+    type: integer(0),
+    help: 'for each actor; 0 is no limit; without it, 16 for callers who have a name',
+  },
+  maxWritesPerSecond: {
+    name: 'max-writes-per-second',
+    type: integer(0),
+    default: '0',
+    help: 'for each actor; 0 is no limit',
+  },
+  maxReadsInFlight: {
+    name: 'max-reads-in-flight',
+    type: integer(0),
+    default: '0',
+    help: 'for each actor; 0 is no limit',
+  },
+  maxReadsPerSecond: {
+    name: 'max-reads-per-second',
+    type: integer(0),
+    default: '0',
+    help: 'for each actor; 0 is no limit',
   },
 } satisfies Declarations;
 

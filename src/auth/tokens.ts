@@ -12,6 +12,19 @@ const SENDABLE_TOKEN = /^[!-~]+$/;
 
 /** Bearer tokens from a file of actor to token. Only their digests are kept. */
 export function loadTokens(file: string): Credential {
+  let holderOf = readHolders(file);
+  return {
+    identify(headers) {
+      const token = bearerTokenOf(headers);
+      return token === undefined ? undefined : holderOf(digestOf(token))?.actor;
+    },
+    reload() {
+      holderOf = readHolders(file);
+    },
+  };
+}
+
+function readHolders(file: string): (digest: Buffer) => Holder | undefined {
   // Grouped by the digest's first bytes, which say nothing of a token, so that many tokens cost no more than few.
   const groups = new Map<number, Holder[]>();
   const holderOf = (digest: Buffer): Holder | undefined =>
@@ -29,13 +42,7 @@ export function loadTokens(file: string): Credential {
     groups.set(group, [...(groups.get(group) ?? []), { actor: actor.trim(), digest }]);
   }
   if (groups.size === 0) throw new SettingsError(`${file} holds no tokens`);
-
-  return {
-    identify(headers) {
-      const token = bearerTokenOf(headers);
-      return token === undefined ? undefined : holderOf(digestOf(token))?.actor;
-    },
-  };
+  return holderOf;
 }
 
 function digestOf(token: string): Buffer {

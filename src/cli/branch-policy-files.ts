@@ -1,8 +1,8 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { authSettings } from '../auth/settings.js';
 import { modelSettings } from '../models/settings.js';
 import type { Declarations, SettingsOf } from '../settings/setting.js';
-import { text } from '../settings/types.js';
 import { kindOf } from '../state/load/file-kind.js';
 import { Problems } from '../state/load/problems.js';
 import { readBytes, textOf } from '../state/load/read-file.js';
@@ -12,7 +12,7 @@ import { PosternError } from '../value/errors.js';
 
 export const policyFileSettings = {
   branchPolicy: modelSettings.branchPolicy,
-  accessPolicy: { name: 'access-policy', type: text('file'), help: 'a YAML policy that guards a server' },
+  accessPolicy: authSettings.accessPolicy,
 } satisfies Declarations;
 
 type Settings = LoadSettings & Partial<SettingsOf<typeof policyFileSettings>>;

@@ -35,7 +35,7 @@ export async function withLocalDecider<Result>(
   };
   const parts = new Parts();
   try {
-    const { decider, state } = await openDecider(paths, settings, LOG, parts, excluded);
+    const { decider, state } = await openDecider(paths, settings, LOG, parts, { excluded });
     const asking = { caller: { mayDelegate: true }, strictBuiltinErrors: false };
     return await use({
       snapshot: state.current,

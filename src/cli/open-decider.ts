@@ -4,6 +4,7 @@ import { Sandbox } from '../engines/isolation/sandbox.js';
 import { openModels } from '../state/models.js';
 import { type LiveState, openState } from '../state/open.js';
 import { secretsOf } from '../state/remote/service-config.js';
+import type { Authorize } from '../state/writes/writer.js';
 import type { Parts } from './parts.js';
 import { networkOptions, type RunSettings } from './run-settings.js';
 
@@ -15,13 +16,13 @@ export async function openDecider(
   settings: RunSettings,
   log: Log,
   parts: Parts,
-  excluded: readonly string[] = [],
+  { excluded = [], authorize }: { excluded?: readonly string[]; authorize?: Authorize } = {},
 ): Promise<{ decider: Decider; state: LiveState }> {
   const excludedFiles = [settings.tokensFile, settings.configFile, ...excluded].filter(
     (file) => file !== undefined,
   );
   const sandbox = parts.add(createSandbox(settings, log));
-  const state = parts.add(await openState({ paths, excludedFiles, settings, sandbox, log }));
+  const state = parts.add(await openState({ paths, excludedFiles, settings, sandbox, log, authorize }));
   const models = parts.add(await openModels(settings, log));
   return { state, decider: new Decider({ state, modelsOf: models.of, settings, log }) };
 }

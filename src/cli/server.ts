@@ -30,13 +30,17 @@ export async function openServer(
     if (settings.devIdentity !== undefined && !settings.addresses.every(isLocal))
       throw new SettingsError('--dev-identity (DEV_IDENTITY) needs every --addr to be loopback or a socket');
     const guard = new Guard(settings, log);
-    const { decider, state } = await openDecider(paths, settings, log, parts);
+    const { decider, state } = await openDecider(paths, settings, log, parts, {
+      authorize: (caller, action, snapshot) => guard.authorize(caller, action, snapshot),
+    });
     const app = parts.add(buildApp({ decider, state, guard, log, settings }));
     await app.ready();
     const listeners = parts.add(new Listeners(app.routing, settings, log));
     await listeners.open();
     const warning = ACCESS_WARNINGS[guard.state];
     if (warning) log.warn({ state: guard.state }, warning);
+    if (settings.tlsCaCertFile !== undefined && settings.authentication !== 'tls')
+      log.warn('--tls-ca-cert-file has no effect without --authentication=tls: clients need no certificate.');
     if (settings.failMode === 'open' || settings.failModesByPrefix.some(({ mode }) => mode === 'open'))
       log.warn('The fail mode is open: whoever can cause a failure gains access.');
     return { urls: listeners.urls, close: () => parts.close() };

@@ -1,4 +1,5 @@
 import { SettingsError } from '../settings/setting.js';
+import { scalar } from '../settings/types.js';
 import { startsWith } from '../state/bundle/roots.js';
 
 export type Path = readonly string[];
@@ -14,6 +15,13 @@ export function parsePath(text: string): Path {
     throw new SettingsError('expected a plain path under data, such as authz/allow');
   return text.split('/').filter((segment) => segment !== '');
 }
+
+/** The type of a setting that names one document. */
+export const decisionPath = scalar('path', (given) => {
+  const path = parsePath(given);
+  if (path.length === 0) throw new SettingsError('expected a path beneath the root, such as authz/allow');
+  return path;
+});
 
 /** The entry whose path is the longest prefix of `path`. */
 export function closestAbove<Entry extends { readonly path: Path }>(

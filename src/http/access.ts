@@ -1,9 +1,13 @@
-import type { FastifyInstance, FastifyRequest, onRequestHookHandler } from 'fastify';
-import type { Action, Guard } from '../auth/guard.js';
+import type { FastifyInstance, onRequestHookHandler } from 'fastify';
+import { type Action, isWriteAction, NOBODY } from '../auth/guard.js';
 import type { Caller } from '../models/model.js';
 import { PosternError } from '../value/errors.js';
+import type { Value } from '../value/value.js';
+import { AuthzHooks } from './authz.js';
 import { settleContentType } from './body.js';
+import { countRequest } from './limits.js';
 import { whenReady } from './reply.js';
+import type { Services } from './services.js';
 
 export interface DeclaredRoute {
   readonly method: string;
@@ -19,36 +23,45 @@ declare module 'fastify' {
   }
   interface FastifyRequest {
     caller: Caller;
+    /** The parsed body, if `system.authz` saw it. The route must then read it just as the policy could. */
+    judgedBody: Value | undefined;
   }
   interface FastifyInstance {
     readonly declaredRoutes: readonly DeclaredRoute[];
   }
 }
 
-const NOBODY: Caller = { mayDelegate: false };
-
-/** Puts the guard before every route that is added from now on, ahead of the reading of its body. */
-export function guardRoutes(app: FastifyInstance, guard: Guard): void {
+/** Puts the guard before every route that is added from now on. Under `system.authz`, also before a 404. */
+export function guardRoutes(app: FastifyInstance, services: Services): void {
+  const { systemAuthz } = services.guard;
+  const authz = systemAuthz && new AuthzHooks(systemAuthz, services);
   const declared: DeclaredRoute[] = [];
-  app.decorate('declaredRoutes', declared).decorateRequest('caller');
+  app.decorate('declaredRoutes', declared).decorateRequest('caller').decorateRequest('judgedBody');
   app.addHook('onRoute', (route) => {
     const action = route.config?.action;
     if (!action) throw new PosternError('route_unguarded', `${route.method} ${route.url} declares no action`);
     for (const method of [route.method].flat()) declared.push({ method, url: route.url, action });
-    route.onRequest = [admission(guard, action), route.onRequest ?? []].flat();
+    if (authz && action !== 'role' && route.url !== '/healthz') authz.guard(route);
+    else route.onRequest = [admission(services, action), route.onRequest ?? []].flat();
   });
+  if (authz)
+    app.addHook('onRequest', (request, reply, done) =>
+      request.is404 ? authz.onRequest.call(app, request, reply, done) : done(),
+    );
 }
 
-function admission(guard: Guard, action: DeclaredRoute['action']): onRequestHookHandler {
-  const callerOf = ({ headers, method }: FastifyRequest): Caller | Promise<Caller> => {
-    if (action === 'public') return NOBODY;
-    if (action === 'role') return guard.identify(headers, method !== 'GET' && method !== 'HEAD');
-    return guard.admit(headers, action);
-  };
-  return (request, reply, done) =>
-    whenReady(reply, callerOf(request), (caller) => {
+/** Runs before the body is read. */
+function admission({ guard, state }: Services, action: DeclaredRoute['action']): onRequestHookHandler {
+  return (request, reply, done) => {
+    const { headers, method, socket } = request;
+    const isWrite = action === 'role' ? method !== 'GET' && method !== 'HEAD' : isWriteAction(action);
+    whenReady(reply, action === 'public' ? NOBODY : guard.identify(headers, isWrite, socket), (caller) => {
       request.caller = caller;
+      if (action !== 'public' && action !== 'role') guard.authorize(caller, action, state.current);
+      const limits = isWrite ? guard.limits.writes : guard.limits.reads;
+      if (limits && action !== 'public') countRequest(limits, request, reply);
       settleContentType(request);
       done();
     });
+  };
 }

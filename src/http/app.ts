@@ -28,7 +28,7 @@ const APIS = [
 
 /** The whole HTTP API. It listens nowhere: `app.routing` is its request handler once it is ready. */
 export function buildApp(services: Services): FastifyInstance {
-  const { guard, log, settings } = services;
+  const { log, settings } = services;
   let requestCount = 0;
   // Fastify gets no logger, because it would make a child of it for every request.
   const app = fastify({
@@ -42,8 +42,8 @@ export function buildApp(services: Services): FastifyInstance {
     sendError(reply, explainBodyError(error, reply), log),
   );
   readBodiesAsText(app);
+  guardRoutes(app, services);
   answerUnmatched(app);
-  guardRoutes(app, guard);
   logRequests(app, log, settings.requestLogLevel);
   for (const api of APIS) app.register(api, services);
   return app;

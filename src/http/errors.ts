@@ -15,6 +15,7 @@ const STATUS_BY_CODE = {
   undefined_document: 404,
   resource_not_found: 404,
   resource_conflict: 404,
+  too_many_requests: 429,
   internal_error: 500,
   not_implemented: 501,
   overloaded: 503,
@@ -47,7 +48,7 @@ export function sendError(
 ): void {
   const { status, body } = describeError(error, log);
   if (status === 401) reply.header('www-authenticate', 'Bearer');
-  if (status === 503) reply.header('retry-after', '1');
+  if (status === 429 || status === 503) reply.header('retry-after', '1');
   sendJson(reply.code(status), shape(body), true);
 }
 

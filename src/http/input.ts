@@ -26,16 +26,19 @@ const IN_PARAMETER = 'parameter contains malformed input document';
 
 /** The body is the input. An empty one is `null`. */
 export function readBareInput(request: TextRequest, limits: Limits): KeyedInput {
-  const { body = '', headers } = request;
+  const { body = '', headers, judgedBody } = request;
+  if (judgedBody !== undefined) return { input: judgedBody, inputKey: `=${body}` };
   const isYaml = headers['content-type'] === YAML_TYPE;
   const input = body.trim() === '' ? null : parse(body, isYaml, limits, IN_BODY);
   // YAML that is also JSON reads the same, so the format is no part of the key.
   return { input, inputKey: `=${body}` };
 }
 
-/** The body is `{"input": …}`. As in OPA, `null` is no input. */
+/** The body is `{"input": …}`. As in OPA, `null` is no input, unless `system.authz` has seen it. */
 export function readWrappedInput(request: TextRequest, limits: Limits): KeyedInput {
   const { input: envelope = null, inputKey } = readBareInput(request, limits);
+  if (request.judgedBody !== undefined)
+    return { input: isPlainObject(envelope) ? envelope.input : undefined, inputKey: `judged${inputKey}` };
   if (envelope === null) return NO_INPUT;
   if (!isPlainObject(envelope))
     throw new ApiError('invalid_parameter', `${IN_BODY}: expected an object, not ${typeName(envelope)}`);

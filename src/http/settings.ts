@@ -1,4 +1,5 @@
-import { parsePath } from '../decision/path.js';
+import type { AuthSettings } from '../auth/settings.js';
+import { decisionPath } from '../decision/path.js';
 import { type Declarations, SettingsError, type SettingsOf } from '../settings/setting.js';
 import { byteSize, integer, listOf, oneOf, scalar, text, timeout } from '../settings/types.js';
 import { parseAddress } from './address.js';
@@ -7,12 +8,6 @@ const fileMode = scalar('octal', (given) => {
   const digits = /^(?:0o?)?([0-7]{3})$/.exec(given)?.[1];
   if (digits === undefined) throw new SettingsError('expected three octal digits, such as 660');
   return Number.parseInt(digits, 8);
-});
-
-const decisionPath = scalar('path', (given) => {
-  const path = parsePath(given);
-  if (path.length === 0) throw new SettingsError('expected a path beneath the root, such as authz/allow');
-  return path;
 });
 
 const baseUrl = scalar('url', (given) => {
@@ -37,6 +32,11 @@ export const listenSettings = {
   },
   tlsCertFile: { name: 'tls-cert-file', type: text('file'), help: 'certificate chain for HTTPS, as PEM' },
   tlsKeyFile: { name: 'tls-private-key-file', type: text('file'), help: 'private key for HTTPS, as PEM' },
+  tlsCaCertFile: {
+    name: 'tls-ca-cert-file',
+    type: text('file'),
+    help: 'the authorities of client certificates, as PEM, for --authentication=tls',
+  },
   minTlsVersion: {
     name: 'min-tls-version',
     type: oneOf('1.2', '1.3'),
@@ -107,5 +107,5 @@ export const apiSettings = {
   },
 } satisfies Declarations;
 
-export type ListenSettings = SettingsOf<typeof listenSettings>;
+export type ListenSettings = SettingsOf<typeof listenSettings> & Pick<AuthSettings, 'authentication'>;
 export type ApiSettings = SettingsOf<typeof apiSettings>;

@@ -12,6 +12,7 @@ import type { Snapshot } from './snapshot.js';
 import { State } from './state.js';
 import { openStore } from './store/location.js';
 import { FileWatcher } from './watch.js';
+import type { Authorize } from './writes/writer.js';
 
 export interface OpenOptions {
   readonly paths: readonly string[];
@@ -20,6 +21,7 @@ export interface OpenOptions {
   readonly settings: StateSettings & PolicyPaths;
   readonly sandbox: Sandbox;
   readonly log: Log;
+  readonly authorize?: Authorize;
 }
 
 /** A `State`, and what keeps it up to date. */
@@ -35,7 +37,7 @@ export interface LiveState {
 
 /** Loads the files and the store, and starts to follow changes. Rejects with a `PosternError` if it cannot. */
 export async function openState(options: OpenOptions): Promise<LiveState> {
-  const { excludedFiles = [], settings, sandbox, log } = options;
+  const { excludedFiles = [], settings, sandbox, log, authorize } = options;
   const paths = options.paths.filter((path) => !isBundleUrl(path));
   const sources = bundleSources(options.paths.filter(isBundleUrl), settings);
   const inputs: Inputs = {
@@ -48,7 +50,10 @@ export async function openState(options: OpenOptions): Promise<LiveState> {
   const files = await loadServerFiles(inputs, settings);
 
   const store = openStore(settings.store);
-  const holder = await closingOnFailure(store, State.open(files, { settings, sandbox, store, log }));
+  const holder = await closingOnFailure(
+    store,
+    State.open(files, { settings, sandbox, store, log, authorize }),
+  );
   const reload = (): Promise<Snapshot> =>
     holder.replace(async () => ({ files: await loadServerFiles(inputs, settings) }));
   const watcher = loaded && new FileWatcher({ loaded, survey, reload, log });

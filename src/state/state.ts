@@ -1,5 +1,6 @@
+import type { Caller } from '../models/model.js';
 import type { DataVersion } from '../value/data-version.js';
-import { messageOf } from '../value/errors.js';
+import { messageOf, PosternError } from '../value/errors.js';
 import { printJson } from '../value/print-json.js';
 import type { Value } from '../value/value.js';
 import { ownerOf } from './bundle/roots.js';
@@ -14,11 +15,14 @@ import { type Change, type Store, StoreError } from './store/store.js';
 import { StoredState } from './store/stored-state.js';
 import { DATA_NAMESPACE, placeOf, replay } from './writes/overlay-entry.js';
 import { Overlay } from './writes/overlay.js';
+import type { Authorize, Plan, Writer } from './writes/writer.js';
 
 export interface StateOptions extends CompileOptions {
   readonly settings: StateSettings;
   readonly store: Store;
   readonly log: Log;
+  /** Without it, nobody may write data or policies. */
+  readonly authorize?: Authorize;
 }
 
 /** A JSON value to store, or `undefined` to delete the key. */
@@ -28,15 +32,15 @@ export interface Entry {
   readonly value: Value | undefined;
 }
 
-/** What a write commits. `data` is given if the changes edit it. */
-export interface Proposal {
-  readonly changes: readonly Change[];
-  readonly data?: DataVersion;
-}
-
 const MAX_COMMIT_ATTEMPTS = 100;
 
 const isData = ({ namespace }: Change): boolean => namespace === DATA_NAMESPACE;
+
+function changeOf({ namespace, key, value }: Entry): Change {
+  if (namespace === DATA_NAMESPACE || namespace === POLICY_NAMESPACE)
+    throw new PosternError('forbidden', `a write of ${namespace} needs an authorized caller`);
+  return { namespace, key, text: value === undefined ? undefined : printJson(value, { escapeHtml: false }) };
+}
 
 /** Holds the current snapshot. Changes take turns; each is built on the side, and swapped in only if it is good. */
 export class State {
@@ -86,17 +90,25 @@ export class State {
    * and may throw to refuse. It runs again if another process commits first.
    */
   write(plan: (snapshot: Snapshot) => readonly Entry[] | Promise<readonly Entry[]>): Promise<Snapshot> {
-    return this.commit(async ({ snapshot }) => ({
-      changes: (await plan(snapshot)).map(({ namespace, key, value }) => ({
-        namespace,
-        key,
-        text: value === undefined ? undefined : printJson(value, { escapeHtml: false }),
-      })),
-    }));
+    return this.#commit(async ({ snapshot }) => ({ changes: (await plan(snapshot)).map(changeOf) }));
   }
 
-  /** As `write`, for writes to data and policies. */
-  commit(plan: (edition: Edition, overlay: Overlay) => Proposal | Promise<Proposal>): Promise<Snapshot> {
+  /** For writes to data and policies. Each is judged on the snapshot that it would change. */
+  writerFor(caller: Caller): Writer {
+    const { settings, authorize } = this.#options;
+    return {
+      settings,
+      commit: (action, plan) =>
+        this.#commit((edition, overlay) => {
+          if (!authorize || !caller)
+            throw new PosternError('forbidden', 'a write needs an authorized caller');
+          authorize(caller, action, edition.snapshot);
+          return plan(edition, overlay);
+        }),
+    };
+  }
+
+  #commit(plan: Plan): Promise<Snapshot> {
     return this.#inTurn(async () => {
       for (let attempt = 0; attempt < MAX_COMMIT_ATTEMPTS; attempt++) {
         // Even a refusal must rest on the latest revision.

@@ -1,12 +1,17 @@
 import { join } from 'node:path';
 import t from 'tap';
 import { classifyAccess } from '#postern/auth/access-state.js';
-import { Guard } from '#postern/auth/guard.js';
+import { Guard, isWriteAction } from '#postern/auth/guard.js';
 import { authSettings } from '#postern/auth/settings.js';
 import { mergeSettings } from '#postern/settings/merge.js';
 
 const guardWith = (settings) => new Guard({ ...mergeSettings(authSettings), ...settings });
 const tokensFile = (t, content) => join(t.testdir({ tokens: content }), 'tokens');
+function admit(guard, headers, action) {
+  const caller = guard.identify(headers, isWriteAction(action));
+  guard.authorize(caller, action);
+  return caller;
+}
 const bearer = (token) => ({ authorization: `Bearer ${token}` });
 
 t.test('every cell of the start-up states', async (t) => {
@@ -32,15 +37,15 @@ t.test('every cell of the start-up states', async (t) => {
 t.test('a token names its actor, who may only read', async (t) => {
   const file = tokensFile(t, 'ann: 0123\nforge: s3cret\n__proto__: odd\n');
   const guard = guardWith({ tokensFile: file, delegates: ['forge'], unauthenticated: true });
-  t.strictSame(guard.admit(bearer('0123'), 'read'), { actor: 'ann', mayDelegate: false });
-  t.strictSame(guard.admit({ authorization: 'bearer  s3cret' }, 'read'), {
+  t.strictSame(admit(guard, bearer('0123'), 'read'), { actor: 'ann', mayDelegate: false });
+  t.strictSame(admit(guard, { authorization: 'bearer  s3cret' }, 'read'), {
     actor: 'forge',
     mayDelegate: true,
   });
-  t.equal(guard.admit(bearer('odd'), 'read').actor, '__proto__');
+  t.equal(admit(guard, bearer('odd'), 'read').actor, '__proto__');
   for (const action of ['export', 'change', 'admin']) {
-    t.throws(() => guard.admit(bearer('0123'), action), { code: 'forbidden', message: /--access-policy/ });
-    t.throws(() => guard.admit({}, action), { code: 'unauthorized' });
+    t.throws(() => admit(guard, bearer('0123'), action), { code: 'forbidden', message: /--access-policy/ });
+    t.throws(() => admit(guard, {}, action), { code: 'unauthorized' });
   }
   for (const authorization of [
     '',
@@ -51,7 +56,7 @@ t.test('a token names its actor, who may only read', async (t) => {
     'Basic s3cret',
     's3cret',
   ])
-    t.throws(() => guard.admit({ authorization }, 'read'), { code: 'unauthorized' }, authorization);
+    t.throws(() => admit(guard, { authorization }, 'read'), { code: 'unauthorized' }, authorization);
 });
 
 t.test('a bad tokens file stops start-up, and its secrets stay out of the message', async (t) => {
@@ -91,8 +96,8 @@ t.test('an open server takes no write from a page of another origin', async (t) 
     { host: 'rebound.example:8181', origin: 'http://rebound.example:8181', 'sec-fetch-site': 'same-origin' },
   ];
   for (const action of ['change', 'admin']) {
-    for (const headers of own) t.strictSame(guard.admit(headers, action), { mayDelegate: true });
-    for (const headers of foreign) t.throws(() => guard.admit(headers, action), { code: 'forbidden' });
+    for (const headers of own) t.strictSame(admit(guard, headers, action), { mayDelegate: true });
+    for (const headers of foreign) t.throws(() => admit(guard, headers, action), { code: 'forbidden' });
   }
-  t.strictSame(guard.admit(foreign[0], 'read'), { mayDelegate: true });
+  t.strictSame(admit(guard, foreign[0], 'read'), { mayDelegate: true });
 });

@@ -17,7 +17,7 @@ t.test('a mistake stops start-up with a line that names it', async (t) => {
     [['--upstrem=a=http://me:hunter2@127.0.0.1:1'], /unknown option '--upstrem'.*--upstream/],
     [['--upstream=http://me:hunter2@127.0.0.1:1'], /--upstream: expected PREFIX=URL/],
     [['--addr=8181'], /--addr is .*"8181".*: expected HOST:PORT/],
-    [['--authorization=basic'], /--authorization: .*does not support system.authz/],
+    [['--authorization=basic', '--access-policy=a.yaml'], /are alternatives/],
     [['--jwks-url=http://127.0.0.1:1'], /need all of --jwks-url, --jwt-issuer and --jwt-audience/],
     [['no-such-folder'], /no-such-folder/],
   ];

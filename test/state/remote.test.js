@@ -85,14 +85,14 @@ t.test('a bundle replaces its roots, and leaves the rest', async (t) => {
     'o.tar.gz',
   );
   const { state, publish } = await polling(t, {}, { paths: [folder, other] });
-  await putData(state.holder, ['written'], '1');
+  await putData(state.writer, ['written'], '1');
   await publish(snapshotOf({ a: 1 }));
   await publish(snapshotOf({ b: 2 }));
   t.strictSame(await state.ask(''), { app: { b: 2 }, local: 1, written: 1 });
-  await t.rejects(putData(state.holder, ['app', 'b'], '1'), /owned by bundle "app"/);
+  await t.rejects(putData(state.writer, ['app', 'b'], '1'), /owned by bundle "app"/);
   t.match(await publish(archiveOf({ 'data.json': {} })), { message: /overlap the roots \["other"\]/ });
   await publish(archiveOf({ '.manifest': { roots: ['moved'] } }));
-  await putData(state.holder, ['app', 'b'], '1');
+  await putData(state.writer, ['app', 'b'], '1');
 });
 
 const DELTAS = [

@@ -52,7 +52,7 @@ t.test('a broken change is reported, and the last good state stays', async (t) =
     { 'd/p.rego': rule(1), 'd/a.json': { a: 1 } },
     ['d'],
   );
-  await putData(state.holder, ['written'], 'true');
+  await putData(state.writer, ['written'], 'true');
   const good = state.current;
   write({ 'd/p.rego': rule('unsafe'), 'd/a.json': { a: 2 } });
   await expectLog(/last good ones stay in force: .*p.rego:3: rego_unsafe_var_error/);

@@ -23,9 +23,11 @@ import {
 } from '../support/state.js';
 import { FILES, FINAL_DATA, WRITE_CASES } from './write-cases.js';
 
-const { deleteData } = dataWrites;
-const putData = (holder, path, value) => dataWrites.putData(holder, path, JSON.stringify(value));
-const patchData = (holder, path, patch) => dataWrites.patchData(holder, path, JSON.stringify(patch));
+const writerOf = (holder) => holder.writerFor({ mayDelegate: false });
+const deleteData = (holder, path) => dataWrites.deleteData(writerOf(holder), path);
+const putData = (holder, path, value) => dataWrites.putData(writerOf(holder), path, JSON.stringify(value));
+const patchData = (holder, path, patch) =>
+  dataWrites.patchData(writerOf(holder), path, JSON.stringify(patch));
 
 const home = process.cwd();
 t.afterEach(() => process.chdir(home));
@@ -34,12 +36,12 @@ function write(holder, [method, url, body]) {
   const [api, ...path] = url.split('/');
   const value = api === 'data' ? JSON.stringify(body) : body;
   const calls = {
-    'PUT data': () => dataWrites.putData(holder, path, value),
-    'PUT-IF-ABSENT data': () => dataWrites.putData(holder, path, value, { onlyIfAbsent: true }),
-    'PATCH data': () => dataWrites.patchData(holder, path, value),
+    'PUT data': () => dataWrites.putData(writerOf(holder), path, value),
+    'PUT-IF-ABSENT data': () => dataWrites.putData(writerOf(holder), path, value, { onlyIfAbsent: true }),
+    'PATCH data': () => dataWrites.patchData(writerOf(holder), path, value),
     'DELETE data': () => deleteData(holder, path),
-    'PUT policies': () => putPolicy(holder, path.join('/'), value),
-    'DELETE policies': () => deletePolicy(holder, path.join('/')),
+    'PUT policies': () => putPolicy(writerOf(holder), path.join('/'), value),
+    'DELETE policies': () => deletePolicy(writerOf(holder), path.join('/')),
   };
   return calls[`${method} ${api}`]().then(
     (snapshot) => (snapshot ? 'ok' : 'skipped'),
@@ -59,7 +61,7 @@ async function replica(store, folder = folderWith()) {
   const settings = settingsWith();
   const files = await loadServerFiles({ paths: [folder] }, settings);
   const log = { info() {}, warn() {}, error() {} };
-  return State.open(files, { settings, store, log, sandbox: new Sandbox() });
+  return State.open(files, { settings, store, log, sandbox: new Sandbox(), authorize() {} });
 }
 
 function randomWrite(random, mostOperations) {
@@ -197,7 +199,7 @@ t.test('written data lies over changed files, and beneath bundles', async (t) =>
 t.test('replicas never commit policies that do not compile together', async (t) => {
   const store = new MemoryStore();
   const [first, second] = [await replica(store), await replica(store)];
-  await putPolicy(first, 'lib', 'package lib\nf(x) := x');
+  await putPolicy(writerOf(first), 'lib', 'package lib\nf(x) := x');
   const outcomes = await Promise.all([
     write(first, ['DELETE', 'policies/lib']),
     write(second, ['PUT', 'policies/user', 'package user\nx := data.lib.f(1)']),
@@ -214,13 +216,13 @@ t.test(
       await replica(store),
       await replica(store, folderWith({ 'a.json': { p: { x: 0 } } })),
     ];
-    await putPolicy(writer, 'p', 'package p\nx := 1');
+    await putPolicy(writerOf(writer), 'p', 'package p\nx := 1');
     await writer.write(() => [{ namespace: 'roles', key: 'ada', value: 'reader' }]);
     await until(() => other.current.stored.get('roles', 'ada') === 'reader');
     t.match(other.fault, /conflicting rule/);
     t.equal(await ask(other.current, 'p/x'), 0);
     t.equal(await write(other, ['PUT', 'data/a', 1]), 'store_unavailable');
-    await deletePolicy(writer, 'p');
+    await deletePolicy(writerOf(writer), 'p');
     await until(() => other.fault === undefined);
     t.equal(await write(other, ['PUT', 'data/a', 1]), 'ok');
   },
@@ -267,11 +269,11 @@ t.test('policies that scan a large object see each revision, in line and on a wo
 t.test('a body keeps the text of its numbers, and must be one JSON value', async (t) => {
   const store = new MemoryStore();
   const holder = await replica(store);
-  await dataWrites.putData(holder, ['n'], '[\n  7.0, 36893488147419103233\n]\n');
-  await dataWrites.patchData(holder, ['n'], '[{"op": "add", "path": "-", "value": 1e3}]');
+  await dataWrites.putData(writerOf(holder), ['n'], '[\n  7.0, 36893488147419103233\n]\n');
+  await dataWrites.patchData(writerOf(holder), ['n'], '[{"op": "add", "path": "-", "value": 1e3}]');
   t.equal(printJson((await replica(store)).current.data.root), '{"n":[7.0,36893488147419103233,1e3]}');
   for (const body of ['', '{', '1 2'])
-    await t.rejects(dataWrites.putData(holder, ['n'], body), {
+    await t.rejects(dataWrites.putData(writerOf(holder), ['n'], body), {
       code: 'invalid_parameter',
       message: /JSON/,
     });
@@ -282,5 +284,5 @@ t.test('limits hold for writes', async (t) => {
   await putData(holder, ['a', 'b'], { c: 1 });
   await t.rejects(putData(holder, ['a', 'b', 'c'], {}), /--max-depth/);
   await t.rejects(patchData(holder, ['a', 'b'], [{ op: 'add', path: 'c', value: [] }]), /--max-depth/);
-  await t.rejects(putPolicy(holder, 'a', 'package abc'), /--max-module-size/);
+  await t.rejects(putPolicy(writerOf(holder), 'a', 'package abc'), /--max-module-size/);
 });

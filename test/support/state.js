@@ -59,7 +59,7 @@ export function settingsWith({ config, ...flags } = {}) {
   return mergeSettings({ ...stateSettings, configFile: configFileSetting }, { flags: new Map(uses) });
 }
 
-/** Opens a state until the test ends. It also has the lines it `logged`, `ask(path, input)` and `dataText()`. */
+/** Opens a state until the test ends. It also has a `writer`, the lines it `logged`, `ask(path, input)` and `dataText()`. */
 export async function openTestState(t, paths, flags, { settings, ...options } = {}) {
   const logged = [];
   const note = (line) => logged.push(line);
@@ -69,11 +69,13 @@ export async function openTestState(t, paths, flags, { settings, ...options } = 
     settings: { ...settingsWith(flags), ...settings },
     sandbox,
     log: { info: note, warn: note, error: note },
+    authorize: () => {},
     ...options,
   });
   t.teardown(() => Promise.all([state.close(), sandbox.close()]));
   return Object.assign(state, {
     logged,
+    writer: state.holder.writerFor({ mayDelegate: false }),
     ask: (path, input) => ask(state.current, path, input),
     dataText: () => printJson(state.current.data.root),
   });

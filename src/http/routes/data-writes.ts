@@ -15,11 +15,12 @@ type Write = (request: TextRequest, path: Path) => Promise<Snapshot | undefined>
 /** The writing half of OPA's Data API. */
 export async function dataWriteRoutes(app: FastifyInstance, { state, settings }: Services): Promise<void> {
   const put: Write = (request, path) =>
-    putData(state.holder, path, readJsonText(request, settings), {
+    putData(state.holder.writerFor(request.caller), path, readJsonText(request, settings), {
       onlyIfAbsent: request.headers['if-none-match'] === '*',
     });
-  const patch: Write = (request, path) => patchData(state.holder, path, readJsonText(request, settings));
-  const remove: Write = (_request, path) => deleteData(state.holder, path);
+  const patch: Write = (request, path) =>
+    patchData(state.holder.writerFor(request.caller), path, readJsonText(request, settings));
+  const remove: Write = (request, path) => deleteData(state.holder.writerFor(request.caller), path);
 
   const options = {
     bodyLimit: settings.maxDataSize,

@@ -31,12 +31,12 @@ export async function policyRoutes(app: FastifyInstance, { state, settings }: Se
       bodyLimit: settings.maxModuleSize,
       config: { action: 'admin', bodyLimitFlag: '--max-module-size', isBodySource: true },
     },
-    handlerOf((request, id) => putPolicy(state.holder, id, request.body ?? '')),
+    handlerOf((request, id) => putPolicy(state.holder.writerFor(request.caller), id, request.body ?? '')),
   );
   app.delete(
     '/v1/policies/*',
     { config: { action: 'admin' } },
-    handlerOf((_request, id) => deletePolicy(state.holder, id)),
+    handlerOf((request, id) => deletePolicy(state.holder.writerFor(request.caller), id)),
   );
 }
 

@@ -1,6 +1,7 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { AdHocQuestion } from '../../decision/decision.js';
 import { CompileError } from '../../rego/errors.js';
+import type { Value } from '../../value/value.js';
 import { dataTargetOf } from '../data-target.js';
 import { printDecision } from '../decision-reply.js';
 import { ApiError } from '../errors.js';
@@ -38,9 +39,11 @@ function fromUrl({ url }: TextRequest): Given {
 
 function fromBody(request: TextRequest, settings: Services['settings']): Given {
   const body = readObject(request, settings);
-  const text = fieldOf(body, 'query') ?? '';
+  const field = (name: 'query' | 'input'): Value | undefined =>
+    request.judgedBody === undefined ? fieldOf(body, name) : body[name];
+  const text = field('query') ?? '';
   if (typeof text !== 'string') throw new ApiError('invalid_parameter', "'query' must be a string");
-  return { text, input: fieldOf(body, 'input') ?? undefined };
+  return { text, input: field('input') ?? undefined };
 }
 
 function refuseBadQuery(error: unknown): never {

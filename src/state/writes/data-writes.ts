@@ -7,27 +7,27 @@ import type { Bundle } from '../bundle/bundle.js';
 import { MANIFESTS_PATH } from '../bundle/mount.js';
 import { overlap, ownerOf } from '../bundle/roots.js';
 import type { Snapshot } from '../snapshot.js';
-import type { State } from '../state.js';
 import { editForDelete, editForPatch, editsForPut, follow } from './operations.js';
 import { overlayChanges } from './overlay-changes.js';
 import { readPatch } from './patch.js';
 import { WriteError } from './write-error.js';
+import type { Writer } from './writer.js';
 
 // Paths are decoded segments. Each function resolves once its write is durable and in force, and rejects with a
 // `WriteError` or a `StoreError`. Bodies come as JSON text, which a PUT stores as it is.
 
 /** With `onlyIfAbsent`, as for `If-None-Match: *`, resolves to `undefined` if there is a document already. */
 export async function putData(
-  state: State,
+  writer: Writer,
   path: readonly string[],
   json: string,
   { onlyIfAbsent = false }: { onlyIfAbsent?: boolean } = {},
 ): Promise<Snapshot | undefined> {
-  const { maxDepth } = state.settings;
+  const { maxDepth } = writer.settings;
   if (path.length > maxDepth) throw tooDeep(maxDepth);
   const value = parseBody(json, maxDepth, path.length);
   let isSkipped = false;
-  const snapshot = await writeData(state, [path], ({ root, apply }) => {
+  const snapshot = await writeData(writer, [path], ({ root, apply }) => {
     isSkipped = onlyIfAbsent && follow(root(), path).found.length === path.length;
     if (isSkipped) return [];
     const edits = editsForPut(root(), path, value).map((edit) =>
@@ -39,20 +39,20 @@ export async function putData(
 }
 
 /** `json` is a JSON Patch with paths relative to `path`. */
-export async function patchData(state: State, path: readonly string[], json: string): Promise<Snapshot> {
-  const { maxDepth } = state.settings;
+export async function patchData(writer: Writer, path: readonly string[], json: string): Promise<Snapshot> {
+  const { maxDepth } = writer.settings;
   const operations = readPatch(path, parseBody(json, maxDepth, 0));
   if (operations.some((operation) => nestsDeeperThan(operation.value, maxDepth - operation.path.length)))
     throw tooDeep(maxDepth);
   return writeData(
-    state,
+    writer,
     operations.map((operation) => operation.path),
     ({ root, apply }) => operations.map((operation) => apply(editForPatch(root(), operation))),
   );
 }
 
-export function deleteData(state: State, path: readonly string[]): Promise<Snapshot> {
-  return writeData(state, [path], ({ root, apply }) => [apply(editForDelete(root(), path))]);
+export function deleteData(writer: Writer, path: readonly string[]): Promise<Snapshot> {
+  return writeData(writer, [path], ({ root, apply }) => [apply(editForDelete(root(), path))]);
 }
 
 export function refuseIfOwned(path: readonly string[], bundles: readonly Bundle[]): void {
@@ -67,12 +67,12 @@ export function refuseIfOwned(path: readonly string[], bundles: readonly Bundle[
 
 /** `edit` returns the edits that are to be stored. */
 async function writeData(
-  state: State,
+  writer: Writer,
   paths: readonly (readonly string[])[],
   edit: (editor: DataEditor) => TextEdit[],
 ): Promise<Snapshot> {
   try {
-    return await state.commit(({ snapshot, files }, overlay) => {
+    return await writer.commit('change', ({ snapshot, files }, overlay) => {
       for (const path of paths) {
         refuseIfOwned(path, snapshot.bundles);
         if (overlap(path, MANIFESTS_PATH) && snapshot.bundles.some(({ manifest }) => !manifest.isRootless))

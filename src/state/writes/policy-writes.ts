@@ -5,22 +5,22 @@ import { LoadError } from '../load/problems.js';
 import { describeLimit } from '../load/read-file.js';
 import { idOf, POLICY_NAMESPACE, type StoredPolicy } from '../modules.js';
 import type { Snapshot } from '../snapshot.js';
-import type { Proposal, State } from '../state.js';
 import { refuseIfOwned } from './data-writes.js';
 import { WriteError } from './write-error.js';
+import type { Proposal, Writer } from './writer.js';
 
 // Both compile all modules together, resolve once the write is durable and in force, and reject with a
 // `WriteError` or a `StoreError`.
 
-export async function putPolicy(state: State, id: string, text: string): Promise<Snapshot> {
-  const { settings } = state;
+export async function putPolicy(writer: Writer, id: string, text: string): Promise<Snapshot> {
+  const { settings } = writer;
   if (Buffer.byteLength(text) > settings.maxModuleSize)
     throw new WriteError(
       'invalid_parameter',
       `the module is larger than ${describeLimit('maxModuleSize', settings)}`,
     );
   const version = settings.v0Compatible ? 0 : 1;
-  return writePolicy(state, 'invalid_parameter', (edition) => {
+  return writePolicy(writer, 'invalid_parameter', (edition) => {
     const { snapshot } = edition;
     refuseIfBundled(edition, id);
     // Clients such as OPAL send every module again and again.
@@ -32,8 +32,8 @@ export async function putPolicy(state: State, id: string, text: string): Promise
   });
 }
 
-export function deletePolicy(state: State, id: string): Promise<Snapshot> {
-  return writePolicy(state, 'invalid_operation', (edition) => {
+export function deletePolicy(writer: Writer, id: string): Promise<Snapshot> {
+  return writePolicy(writer, 'invalid_operation', (edition) => {
     if (!edition.snapshot.modules.has(id) && !edition.stored.get(POLICY_NAMESPACE, id))
       throw policyNotFound(id);
     refuseIfBundled(edition, id);
@@ -64,12 +64,12 @@ function refuseIfBundled({ policies, snapshot }: Edition, id: string): void {
 }
 
 async function writePolicy(
-  state: State,
+  writer: Writer,
   refusal: 'invalid_parameter' | 'invalid_operation',
   plan: (edition: Edition) => Proposal,
 ): Promise<Snapshot> {
   try {
-    return await state.commit(plan);
+    return await writer.commit('admin', plan);
   } catch (error) {
     if (!(error instanceof CompileError || error instanceof LoadError)) throw error;
     throw new WriteError(refusal, 'error(s) occurred while compiling module(s)', error.problems);
