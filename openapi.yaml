@@ -15,6 +15,7 @@ security:
 paths:
   /v1/data/{path}:
     parameters:
+      - $ref: '#/components/parameters/MinRevision'
       - $ref: '#/components/parameters/Path'
       - $ref: '#/components/parameters/Pretty'
       - $ref: '#/components/parameters/Metrics'
@@ -55,10 +56,12 @@ paths:
       responses: &writeResponses
         '200':
           description: Stored and in force, when `metrics` is asked for.
+          headers: &revisionHeaders
+            Postern-Revision: { $ref: '#/components/headers/Revision' }
           content:
             application/json:
               schema: { $ref: '#/components/schemas/Written' }
-        '204': { description: Stored and in force. }
+        '204': { description: Stored and in force., headers: *revisionHeaders }
         '304': { description: '`If-None-Match: *` was sent, and the document exists.' }
         '400': { $ref: '#/components/responses/BadRequest' }
         '401': { $ref: '#/components/responses/Unauthorized' }
@@ -81,6 +84,7 @@ paths:
 
   /v1/data:
     parameters:
+      - $ref: '#/components/parameters/MinRevision'
       - $ref: '#/components/parameters/Pretty'
       - $ref: '#/components/parameters/Metrics'
       - $ref: '#/components/parameters/Provenance'
@@ -115,6 +119,8 @@ paths:
       responses: *writeResponses
 
   /v0/data/{path}:
+    parameters:
+      - $ref: '#/components/parameters/MinRevision'
     post:
       operationId: decideBare
       summary: Evaluate a document, with no envelope around the input or the result
@@ -138,6 +144,8 @@ paths:
         '503': { $ref: '#/components/responses/Overloaded' }
 
   /v0/data:
+    parameters:
+      - $ref: '#/components/parameters/MinRevision'
     post:
       operationId: decideRootBare
       summary: Evaluate all data and rules, with no envelope
@@ -148,6 +156,8 @@ paths:
       responses: *bareResponses
 
   /:
+    parameters:
+      - $ref: '#/components/parameters/MinRevision'
     post:
       operationId: decideDefault
       summary: Evaluate the default decision, with no envelope
@@ -158,6 +168,8 @@ paths:
       responses: *bareResponses
 
   /v1/batch/data/{path}:
+    parameters:
+      - $ref: '#/components/parameters/MinRevision'
     post:
       operationId: decideBatch
       summary: Evaluate a document for many inputs, on one snapshot
@@ -193,8 +205,11 @@ paths:
                 oneOf:
                   - $ref: '#/components/schemas/BatchDecisions'
                   - $ref: '#/components/schemas/Error'
+        '503': { $ref: '#/components/responses/Overloaded' }
 
   /v1/batch/data:
+    parameters:
+      - $ref: '#/components/parameters/MinRevision'
     post:
       operationId: decideRootBatch
       summary: Evaluate all data and rules for many inputs
@@ -209,6 +224,8 @@ paths:
       responses: *batchResponses
 
   /v1/policies:
+    parameters:
+      - $ref: '#/components/parameters/MinRevision'
     get:
       operationId: listPolicies
       summary: The source of every Rego module
@@ -224,9 +241,12 @@ paths:
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }
         '429': { $ref: '#/components/responses/TooManyRequests' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '503': { $ref: '#/components/responses/Overloaded' }
 
   /v1/policies/{id}:
     parameters:
+      - $ref: '#/components/parameters/MinRevision'
       - { name: id, in: path, required: true, description: May hold slashes., schema: { type: string } }
       - $ref: '#/components/parameters/Pretty'
     get:
@@ -244,6 +264,7 @@ paths:
         '403': { $ref: '#/components/responses/Forbidden' }
         '404': { $ref: '#/components/responses/NotFound' }
         '429': { $ref: '#/components/responses/TooManyRequests' }
+        '503': { $ref: '#/components/responses/Overloaded' }
     put:
       operationId: putPolicy
       summary: Create or replace a module, if all modules then compile
@@ -258,6 +279,7 @@ paths:
       responses: &policyWriteResponses
         '200':
           description: Stored and in force.
+          headers: *revisionHeaders
           content:
             application/json:
               schema: { $ref: '#/components/schemas/Written' }
@@ -278,6 +300,7 @@ paths:
 
   /v1/query:
     parameters:
+      - $ref: '#/components/parameters/MinRevision'
       - $ref: '#/components/parameters/Pretty'
       - $ref: '#/components/parameters/Metrics'
       - $ref: '#/components/parameters/Provenance'
@@ -343,6 +366,8 @@ paths:
       responses: *compileResponses
 
   /access/v1/evaluation:
+    parameters:
+      - $ref: '#/components/parameters/MinRevision'
     post:
       operationId: evaluate
       summary: An AuthZEN access evaluation, decided at --authzen-path
@@ -368,6 +393,8 @@ paths:
         '503': { $ref: '#/components/responses/AuthzenError' }
 
   /access/v1/evaluations:
+    parameters:
+      - $ref: '#/components/parameters/MinRevision'
     post:
       operationId: evaluateMany
       summary: Several AuthZEN evaluations, on one snapshot
@@ -407,6 +434,7 @@ paths:
         '401': { $ref: '#/components/responses/AuthzenError' }
         '403': { $ref: '#/components/responses/AuthzenError' }
         '429': { $ref: '#/components/responses/AuthzenError' }
+        '503': { $ref: '#/components/responses/AuthzenError' }
 
   /.well-known/authzen-configuration/{tenant}:
     get:
@@ -428,14 +456,22 @@ paths:
           in: query
           description: Also require that each downloaded bundle has been activated. `plugins` means the same.
           schema: { type: boolean }
+        - name: store
+          in: query
+          description: Also require that the store is being followed.
+          schema: { type: boolean }
       responses: &healthResponses
         '200':
           description: It is.
           content:
             application/json:
-              schema: { type: object, additionalProperties: false }
+              schema:
+                type: object
+                additionalProperties: false
+                properties:
+                  store: { const: behind, description: Decisions are made on the last snapshot. }
         '500':
-          description: A bundle has not been activated yet.
+          description: A bundle has not been activated yet, or the store has been away for longer than `--max-staleness`.
           content:
             application/json:
               schema: { type: object, required: [error], properties: { error: { type: string } } }
@@ -461,7 +497,17 @@ components:
       type: mutualTLS
       description: With `--authentication=tls`, a certificate from an authority of `--tls-ca-cert-file`.
 
+  headers:
+    Revision:
+      description: The store's revision, which holds this write.
+      schema: { type: integer }
+
   parameters:
+    MinRevision:
+      name: Postern-Min-Revision
+      in: header
+      description: Answer on at least this `Postern-Revision`, or with 503 after `--catch-up-wait`.
+      schema: { type: integer, minimum: 0 }
     Path:
       name: path
       in: path
@@ -591,7 +637,7 @@ components:
       description: The evaluation failed, and no fail mode answered for it.
       content: *error
     Overloaded:
-      description: Too many slow evaluations are waiting, or the store cannot be reached. Try again after `Retry-After`.
+      description: Too many slow evaluations are waiting, the store cannot be reached, or this replica is behind it. Try again after `Retry-After`.
       content: *error
 
   schemas:

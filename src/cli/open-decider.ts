@@ -28,7 +28,7 @@ export async function openDecider(
 }
 
 function createSandbox(settings: RunSettings, log: Log): Sandbox {
-  const { timeoutMs, memoryBytes, workers, queueLength, upstreams, services } = settings;
+  const { timeoutMs, memoryBytes, workers, queueLength, upstreams, services, store } = settings;
   return new Sandbox({
     limits: { timeoutMs, memoryBytes, workers, queueLength },
     network: networkOptions(settings),
@@ -36,6 +36,7 @@ function createSandbox(settings: RunSettings, log: Log): Sandbox {
     secrets: [
       ...upstreams.flatMap(({ url }) => url.password || []),
       ...[...services.values()].flatMap(secretsOf),
+      ...(store.kind === 'postgres' ? store.database.secrets() : []),
     ],
   });
 }

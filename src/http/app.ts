@@ -4,6 +4,7 @@ import { guardRoutes } from './access.js';
 import { explainBodyError, readBodiesAsText } from './body.js';
 import { sendError } from './errors.js';
 import { logRequests } from './request-log.js';
+import { trackRevisions } from './revisions.js';
 import { authzenRoutes } from './routes/authzen.js';
 import { batchRoutes } from './routes/batch.js';
 import { dataWriteRoutes } from './routes/data-writes.js';
@@ -44,6 +45,7 @@ export function buildApp(services: Services): FastifyInstance {
   readBodiesAsText(app);
   guardRoutes(app, services);
   answerUnmatched(app);
+  trackRevisions(app, services.state);
   logRequests(app, log, settings.requestLogLevel);
   for (const api of APIS) app.register(api, services);
   return app;

@@ -20,6 +20,10 @@ const STATUS_BY_CODE = {
   not_implemented: 501,
   overloaded: 503,
   store_unavailable: 503,
+  store_corrupt: 503,
+  store_too_new: 503,
+  revision_not_reached: 503,
+  replica_stale: 503,
 } as const;
 
 type ApiErrorCode = keyof typeof STATUS_BY_CODE;

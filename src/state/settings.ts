@@ -1,5 +1,5 @@
 import type { Declarations, SettingsOf } from '../settings/setting.js';
-import { toggle } from '../settings/types.js';
+import { duration, timeout, toggle } from '../settings/types.js';
 import { verificationSettings } from './bundle/settings.js';
 import { loadSettings } from './load/settings.js';
 import { remoteSettings } from './remote/settings.js';
@@ -18,7 +18,20 @@ export const stateSettings = {
     name: 'store',
     type: storeLocation,
     default: 'sqlite:postern.db',
+    secret: true,
     help: 'where writes through the API are kept; the file is made at the first write',
+  },
+  maxStalenessMs: {
+    name: 'max-staleness',
+    type: duration,
+    default: '0',
+    help: 'stop answering after this long out of step with the store; 0 never does',
+  },
+  catchUpWaitMs: {
+    name: 'catch-up-wait',
+    type: timeout,
+    default: '1s',
+    help: 'how long a request waits for the revision that it demands',
   },
   ...loadSettings,
   ...verificationSettings,

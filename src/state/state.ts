@@ -5,13 +5,14 @@ import { printJson } from '../value/print-json.js';
 import type { Value } from '../value/value.js';
 import { ownerOf } from './bundle/roots.js';
 import { bind, combine, type Edition, type Origins } from './edition.js';
+import { Freshness } from './freshness.js';
 import type { ServerFiles } from './load/server-files.js';
 import type { Log } from './log.js';
 import { POLICY_NAMESPACE } from './modules.js';
-import { type CompileOptions, compilePolicies } from './policies.js';
+import { type CompileOptions, compilePolicies, type Policies } from './policies.js';
 import type { StateSettings } from './settings.js';
 import type { Snapshot } from './snapshot.js';
-import { type Change, type Store, StoreError } from './store/store.js';
+import { type CatchUp, type Change, type Store, StoreError } from './store/store.js';
 import { StoredState } from './store/stored-state.js';
 import { DATA_NAMESPACE, placeOf, replay } from './writes/overlay-entry.js';
 import { Overlay } from './writes/overlay.js';
@@ -44,6 +45,7 @@ function changeOf({ namespace, key, value }: Entry): Change {
 
 /** Holds the current snapshot. Changes take turns; each is built on the side, and swapped in only if it is good. */
 export class State {
+  readonly freshness: Freshness;
   readonly #options: StateOptions;
   /** With `#edition.stored`, always a true copy of the store at one revision. */
   readonly #overlay = new Overlay();
@@ -56,10 +58,12 @@ export class State {
 
   private constructor(options: StateOptions) {
     this.#options = options;
+    this.freshness = new Freshness(options.settings, () => this.#queueCatchUp());
   }
 
   static async open(files: ServerFiles, options: StateOptions): Promise<State> {
     const state = new State(options);
+    const askedAt = performance.now();
     const { revision, changes } = await options.store.changesSince(0);
     const stored = state.#record(new StoredState(), revision, changes);
     // Said first, since these can be why the files do not load, and OPA would have forgotten them.
@@ -68,6 +72,7 @@ export class State {
         'applying earlier writes to policies or data from the store; --store memory starts without them',
       );
     state.#swap(combine({ files, remoteBundles: [], stored }, state.#overlay, options));
+    state.freshness.confirm(revision, askedAt);
     options.store.onChange(() => state.#queueCatchUp());
     return state;
   }
@@ -110,6 +115,7 @@ export class State {
 
   #commit(plan: Plan): Promise<Snapshot> {
     return this.#inTurn(async () => {
+      let compiled: Policies | undefined;
       for (let attempt = 0; attempt < MAX_COMMIT_ATTEMPTS; attempt++) {
         // Even a refusal must rest on the latest revision.
         await this.#catchUp();
@@ -121,10 +127,14 @@ export class State {
           base.stored.revision + 1,
           changes.filter((change) => !isData(change)),
         );
-        const next = this.#follow(stored, changes, data ?? base.snapshot.data);
+        const next = this.#follow(stored, changes, data ?? base.snapshot.data, compiled);
+        compiled = next.policies;
+        const sentAt = performance.now();
         if (!(await this.#options.store.commit(base.stored.revision, changes))) continue;
         for (const change of changes) if (isData(change)) this.#overlay.record(change);
-        return this.#swap(next);
+        const snapshot = this.#swap(next);
+        this.#noteFreshness(sentAt);
+        return snapshot;
       }
       throw new StoreError('store_unavailable', 'the store is too busy with the writes of other processes');
     });
@@ -160,25 +170,41 @@ export class State {
     this.#isCatchUpQueued = true;
     void this.#inTurn(async () => {
       this.#isCatchUpQueued = false;
-      const known = this.#storeFault;
-      await this.#catchUp().catch(
-        () => this.#storeFault !== known && this.#options.log.error(this.#storeFault!),
-      );
+      // It is logged, and `fault` tells of it.
+      await this.#catchUp().catch(() => {});
     });
   }
 
   async #catchUp(): Promise<void> {
+    const { store, log } = this.#options;
+    const askedAt = performance.now();
+    try {
+      this.#apply(await store.changesSince(this.#edition.stored.revision));
+      if (this.#storeFault) log.info('the store is available again');
+      this.#storeFault = undefined;
+    } catch (error) {
+      if (this.#storeFault !== messageOf(error)) log.error(messageOf(error));
+      this.#storeFault = messageOf(error);
+      throw error;
+    } finally {
+      this.#noteFreshness(askedAt);
+    }
+  }
+
+  #noteFreshness(at: number): void {
+    if (this.fault) this.freshness.cutOff();
+    else this.freshness.confirm(this.#edition.stored.revision, at);
+  }
+
+  #apply({ revision, isComplete, changes }: CatchUp): void {
     const base = this.#edition;
-    const { revision, isComplete, changes } = await this.#options.store
-      .changesSince(base.stored.revision)
-      .catch((error: unknown) => {
-        this.#storeFault = messageOf(error);
-        throw error;
-      });
-    this.#storeFault = undefined;
-    if (revision === base.stored.revision) return;
+    if (revision === base.stored.revision && (!isComplete || revision === 0)) return;
+    if (revision <= base.stored.revision)
+      this.#options.log.warn(
+        `the store has gone back from revision ${base.stored.revision} to ${revision}, as after a restore`,
+      );
     if (isComplete) this.#overlay.clear();
-    const stored = this.#record(isComplete ? new StoredState() : base.stored, revision, changes);
+    const stored = this.#record(isComplete ? base.stored.emptied() : base.stored, revision, changes);
     const dataChanges = changes.filter(isData);
     try {
       const meetsBundle = dataChanges.some(({ key }) => ownerOf(placeOf(key).path, base.snapshot.bundles));
@@ -207,11 +233,11 @@ export class State {
     );
   }
 
-  /** The edition after some stored changes, at a cost in proportion to them. */
-  #follow(stored: StoredState, changes: readonly Change[], data: DataVersion): Edition {
+  /** The edition after some stored changes, at a cost in proportion to them. `compiled` is an earlier attempt's. */
+  #follow(stored: StoredState, changes: readonly Change[], data: DataVersion, compiled?: Policies): Edition {
     const base = this.#edition;
     const policies = changes.some(({ namespace }) => namespace === POLICY_NAMESPACE)
-      ? compilePolicies({ ...base, stored }, this.#options, base.policies)
+      ? compilePolicies({ ...base, stored }, this.#options, compiled ?? base.policies)
       : base.policies;
     return bind({ ...base, stored, policies }, data, base);
   }

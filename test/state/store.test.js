@@ -104,7 +104,7 @@ t.test('a write that cannot be kept is refused', async (t) => {
   await store.commit(0, [CHANGE]);
   rmSync(path);
   await t.rejects(store.commit(1, [CHANGE]), /deleted or replaced/);
-  t.throws(() => settingsWith({ store: 'sqlit:a.db' }), /expected memory or sqlite:FILE/);
+  t.throws(() => settingsWith({ store: 'sqlit:a.db' }), /expected memory, sqlite:FILE or postgres/);
 });
 
 t.test('processes that share a file and are killed lose no update, and half-apply none', async (t) => {

@@ -3,16 +3,7 @@ import { resolve } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { messageOf } from '../../value/errors.js';
 import type { Reply, Request } from './sqlite-worker.js';
-import { type CatchUp, type Change, type Store, StoreError, type StoreErrorCode } from './store.js';
-
-/** How often to look for the commits of another process. */
-const POLL_MS = 500;
-
-const CONDITIONS: Record<StoreErrorCode, string> = {
-  store_unavailable: 'is not available',
-  store_corrupt: 'is corrupt or not a Postern store, and was left untouched',
-  store_too_new: 'is from a newer version of Postern, and was left untouched',
-};
+import { type CatchUp, type Change, failureOf, POLL_MS, type Store } from './store.js';
 
 /** SQLite in a thread of its own, so that no decision waits for the disk. Both start when there is a file. */
 export class SqliteStore implements Store {
@@ -50,7 +41,7 @@ export class SqliteStore implements Store {
       return (await stat(this.#path)).size === 0;
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === 'ENOENT') return true;
-      throw this.#error('store_unavailable', messageOf(error));
+      throw failureOf(this.#path, 'store_unavailable', messageOf(error));
     }
   }
 
@@ -60,7 +51,7 @@ export class SqliteStore implements Store {
     worker.postMessage(request);
     const reply = await new Promise<Reply>((settle) => this.#waiting.push(settle));
     if (this.#waiting.length === 0) worker.unref();
-    if ('code' in reply) throw this.#error(reply.code, reply.problem);
+    if ('code' in reply) throw failureOf(this.#path, reply.code, reply.problem);
     return reply.result;
   }
 
@@ -76,9 +67,5 @@ export class SqliteStore implements Store {
         this.#worker = undefined;
         for (const settle of this.#waiting.splice(0)) settle({ code: 'store_unavailable', problem });
       });
-  }
-
-  #error(code: StoreErrorCode, problem: string): StoreError {
-    return new StoreError(code, `the store ${this.#path} ${CONDITIONS[code]}: ${problem}`);
   }
 }

@@ -22,7 +22,8 @@ export interface Store {
   changesSince(revision: number): Promise<CatchUp>;
   /**
    * Makes revision `base + 1` of all the changes, in their order, and resolves once that is durable. If the
-   * store is not at `base`, it changes nothing and resolves to false.
+   * store is not at `base`, it changes nothing and resolves to false. If it rejects, all of the changes were
+   * made or none, and `changesSince` tells which.
    */
   commit(base: number, changes: readonly Change[]): Promise<boolean>;
   /** Calls back whenever another process may have committed. */
@@ -33,6 +34,19 @@ export interface Store {
 export type StoreErrorCode = 'store_unavailable' | 'store_corrupt' | 'store_too_new';
 
 export class StoreError extends PosternError<StoreErrorCode> {}
+
+const CONDITIONS: Record<StoreErrorCode, string> = {
+  store_unavailable: 'is not available',
+  store_corrupt: 'is corrupt or not a Postern store, and was left untouched',
+  store_too_new: 'is from a newer version of Postern, and was left untouched',
+};
+
+export function failureOf(store: { toString(): string }, code: StoreErrorCode, problem: string): StoreError {
+  return new StoreError(code, `the store ${store} ${CONDITIONS[code]}: ${problem}`);
+}
+
+/** How often to look for the commits of another process. */
+export const POLL_MS = 500;
 
 /** For this many revisions a store remembers deletions. A reader further behind is given everything. */
 export const REMEMBERED_REVISIONS = 10_000;

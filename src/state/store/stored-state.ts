@@ -9,10 +9,13 @@ type Namespace = PlainObject & { revision: number; entries: PlainObject };
 export class StoredState {
   readonly revision: number;
   readonly #namespaces: DataVersion;
+  /** The revision, except that it goes on growing when a restored store repeats its own. */
+  readonly #clock: number;
 
-  constructor(revision: number = 0, namespaces: DataVersion = new DataVersion({})) {
+  constructor(revision: number = 0, namespaces: DataVersion = new DataVersion({}), clock: number = 0) {
     this.revision = revision;
     this.#namespaces = namespaces;
+    this.#clock = clock;
   }
 
   get(namespace: string, key: string): Value | undefined {
@@ -29,17 +32,22 @@ export class StoredState {
     return this.#namespace(namespace)?.revision ?? 0;
   }
 
+  emptied(): StoredState {
+    return new StoredState(0, undefined, this.#clock);
+  }
+
   with(revision: number, changes: readonly Change[]): StoredState {
+    const clock = changes.length > 0 ? Math.max(revision, this.#clock + 1) : this.#clock;
     const namespaces = this.#namespaces.edited(({ root, apply }) => {
       for (const { namespace, key, text } of changes) {
         if (!Object.hasOwn(root(), namespace))
           apply({ op: 'set', path: [namespace], value: { entries: {} } });
         const path = [namespace, 'entries', key];
         apply(text === undefined ? { op: 'remove', path } : { op: 'set', path, json: text });
-        apply({ op: 'set', path: [namespace, 'revision'], value: revision });
+        apply({ op: 'set', path: [namespace, 'revision'], value: clock });
       }
     });
-    return new StoredState(revision, namespaces);
+    return new StoredState(revision, namespaces, clock);
   }
 
   #namespace(name: string): Namespace | undefined {
