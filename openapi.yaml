@@ -445,6 +445,234 @@ paths:
         - { name: tenant, in: path, required: true, schema: { type: string } }
       responses: *metadataResponses
 
+  /repos/{repo}/-/roles:
+    parameters:
+      - $ref: '#/components/parameters/Repo'
+    get:
+      operationId: listRoles
+      summary: List a repository's roles, by identity (admin)
+      x-action: role
+      responses:
+        '200':
+          description: The roles.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Roles' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '503': { $ref: '#/components/responses/Overloaded' }
+
+  /repos/{repo}/-/roles/{identity}:
+    parameters:
+      - $ref: '#/components/parameters/Repo'
+      - $ref: '#/components/parameters/Identity'
+    put:
+      operationId: setRole
+      summary: Give an identity a role (admin)
+      x-action: role
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              { type: object, required: [role], properties: { role: { $ref: '#/components/schemas/Role' } } }
+      responses:
+        '200':
+          description: The role is in force.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Grant' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '409': { $ref: '#/components/responses/Conflict' }
+        '503': { $ref: '#/components/responses/Overloaded' }
+    delete:
+      operationId: deleteRole
+      summary: Take an identity's role away (admin)
+      x-action: role
+      responses:
+        '204': { description: It is gone. }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '404': { $ref: '#/components/responses/NotFound' }
+        '409': { $ref: '#/components/responses/Conflict' }
+        '503': { $ref: '#/components/responses/Overloaded' }
+
+  /repos/{repo}/-/commit:
+    parameters:
+      - $ref: '#/components/parameters/Repo'
+    post:
+      operationId: commit
+      summary: Store the gates and OWNERS files of a commit to main (maintainer; for other branches, writer)
+      x-action: role
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: '#/components/schemas/Commit' }
+      responses:
+        '200':
+          description: The paths that were stored or deleted.
+          content:
+            application/json:
+              schema:
+                {
+                  type: object,
+                  required: [kept],
+                  properties: { kept: { type: array, items: { type: string } } },
+                }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '409': { $ref: '#/components/responses/Conflict' }
+        '503': { $ref: '#/components/responses/Overloaded' }
+
+  /repos/{repo}/-/branch/{branch}:
+    parameters:
+      - $ref: '#/components/parameters/Repo'
+      - $ref: '#/components/parameters/Branch'
+    put:
+      operationId: recordFacts
+      summary: Record a branch's facts (maintainer)
+      x-action: role
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: '#/components/schemas/Facts' }
+      responses:
+        '200':
+          description: The facts as recorded.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Facts' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '503': { $ref: '#/components/responses/Overloaded' }
+    patch:
+      operationId: setDraft
+      summary: Mark a branch as a draft, or as ready (writer)
+      x-action: role
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { type: object, required: [draft], properties: { draft: { type: boolean } } }
+      responses:
+        '200':
+          description: The facts as recorded.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Facts' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '404': { $ref: '#/components/responses/NotFound' }
+        '500': { $ref: '#/components/responses/Failed' }
+        '503': { $ref: '#/components/responses/Overloaded' }
+    delete:
+      operationId: forgetFacts
+      summary: Forget a branch's facts (maintainer)
+      x-action: role
+      responses:
+        '204': { description: It is gone. }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '404': { $ref: '#/components/responses/NotFound' }
+        '503': { $ref: '#/components/responses/Overloaded' }
+
+  /repos/{repo}/-/branch/{branch}/status:
+    parameters:
+      - $ref: '#/components/parameters/Repo'
+      - $ref: '#/components/parameters/Branch'
+      - $ref: '#/components/parameters/Actor'
+    get:
+      operationId: getMergeStatus
+      summary: Run the gates on the recorded facts (reader)
+      x-action: role
+      responses:
+        '200':
+          description: The verdict.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/MergeVerdict' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '404': { $ref: '#/components/responses/NotFound' }
+        '500': { $ref: '#/components/responses/Failed' }
+        '503': { $ref: '#/components/responses/Overloaded' }
+    post:
+      operationId: tryMerge
+      summary: Run the gates on these facts (reader)
+      x-action: role
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: '#/components/schemas/MergeQuestion' }
+      responses:
+        '200':
+          description: The verdict.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/MergeVerdict' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '404': { $ref: '#/components/responses/NotFound' }
+        '500': { $ref: '#/components/responses/Failed' }
+        '503': { $ref: '#/components/responses/Overloaded' }
+
+  /repos/{repo}/-/merge:
+    parameters:
+      - $ref: '#/components/parameters/Repo'
+      - $ref: '#/components/parameters/Actor'
+    post:
+      operationId: merge
+      summary: Ask leave to merge, on the facts in the body or else the recorded ones (maintainer)
+      x-action: role
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              {
+                allOf: [{ $ref: '#/components/schemas/MergeQuestion' }],
+                required: [branch],
+                properties: { branch: { type: string } },
+              }
+      responses:
+        '200':
+          description: The branch may be merged.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/MergeVerdict' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403':
+          description: The role is too low, or a gate failed (`merge_blocked`, with the fields of the verdict).
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/Error' }
+        '404': { $ref: '#/components/responses/NotFound' }
+        '409':
+          description: The branch is a draft.
+          content:
+            application/json:
+              schema:
+                {
+                  allOf:
+                    [{ $ref: '#/components/schemas/Error' }, { $ref: '#/components/schemas/MergeVerdict' }],
+                }
+        '500': { $ref: '#/components/responses/Failed' }
+        '503': { $ref: '#/components/responses/Overloaded' }
+
   /health:
     get:
       operationId: getHealth
@@ -515,6 +743,28 @@ components:
       description: Keys under `data`, between unescaped slashes. `%2F` is a slash inside one key.
       schema: { type: string }
       example: zddc/access/allow
+    Repo:
+      name: repo
+      in: path
+      required: true
+      description: The repository's name, which may hold slashes.
+      schema: { type: string }
+    Branch:
+      name: branch
+      in: path
+      required: true
+      description: A branch other than `main`. Its name may hold slashes.
+      schema: { type: string }
+    Identity:
+      name: identity
+      in: path
+      required: true
+      schema: { type: string }
+    Actor:
+      name: actor
+      in: query
+      description: Whom a delegate asks for, if the body does not say. It is ignored from any other caller.
+      schema: { type: string }
     Input:
       name: input
       in: query
@@ -624,6 +874,9 @@ components:
       content: *error
     NotFound:
       description: There is no such policy or document, or a parent of the document is not an object.
+      content: *error
+    Conflict:
+      description: The repository would lose its last admin, or its `main` is read from git.
       content: *error
     NotSupported:
       description: Postern lacks this part of OPA's API.
@@ -760,6 +1013,84 @@ components:
       type: object
       required: [policy_decision_point, access_evaluation_endpoint, access_evaluations_endpoint]
       additionalProperties: { type: string }
+    Role: { enum: [reader, writer, maintainer, admin] }
+    Grant:
+      type: object
+      required: [identity, role]
+      properties:
+        identity: { type: string }
+        role: { $ref: '#/components/schemas/Role' }
+    Roles:
+      type: object
+      required: [roles]
+      properties:
+        roles: { type: array, items: { $ref: '#/components/schemas/Grant' } }
+    Commit:
+      type: object
+      required: [branch, files]
+      properties:
+        branch: { type: string }
+        files:
+          type: array
+          items:
+            type: object
+            required: [path, content]
+            properties:
+              path: { type: string }
+              content: { type: [string, 'null'], description: Null deletes the file. }
+              encoding: { const: base64 }
+    Facts:
+      type: object
+      properties:
+        draft: { type: boolean }
+        changed_paths:
+          description: Required, unless the repository is read from git.
+          type: array
+          items: { type: string }
+        reviews:
+          type: array
+          items:
+            type: object
+            required: [reviewer, status]
+            properties:
+              reviewer: { type: string }
+              status: { type: string, examples: [approved, rejected] }
+              sequence: &sequence { type: integer, minimum: 0, default: 0 }
+        check_runs:
+          type: array
+          items:
+            type: object
+            required: [check_name, status]
+            properties:
+              check_name: { type: string }
+              status: { type: string, examples: [passed, failed, pending] }
+              sequence: *sequence
+        head_sequence: *sequence
+        base_sequence: *sequence
+    MergeQuestion:
+      allOf: [{ $ref: '#/components/schemas/Facts' }]
+      properties:
+        actor: { type: string, description: Whom a delegate asks for. It is ignored from any other caller. }
+    MergeVerdict:
+      type: object
+      required: [mergeable, policies, bootstrap, draft, repo, branch, actor, main_revision]
+      properties:
+        mergeable: { type: boolean }
+        policies:
+          type: array
+          items:
+            type: object
+            required: [name, pass, reason]
+            properties:
+              name: { type: string }
+              pass: { type: boolean }
+              reason: { type: string }
+        bootstrap: { type: boolean, description: Whether `main` has no gates. }
+        draft: { type: boolean }
+        repo: { type: string }
+        branch: { type: string }
+        actor: { type: [string, 'null'] }
+        main_revision: { type: string }
     Error:
       type: object
       required: [code, message]

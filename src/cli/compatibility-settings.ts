@@ -24,7 +24,6 @@ const SETTINGS = [
   accepted('skip-version-check'),
   accepted('skip-known-schema-check'),
   accepted('v1-compatible'),
-  refused('bootstrap-admin', 'repository roles'),
   refused('tls-cipher-suites', 'a choice of cipher suites'),
   refused('diagnostic-addr', 'a diagnostic listener'),
   refused('h2c', 'HTTP/2', 'false'),

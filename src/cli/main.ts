@@ -24,6 +24,8 @@ const COMMANDS: readonly CommandEntry[] = [
     summary: "validate, test and explain, under OmniGraph's names",
     load: () => import('./policy.js'),
   },
+  { names: ['gate'], summary: 'run the merge gates of a git repository', load: () => import('./gate.js') },
+  { names: ['roles'], summary: "manage a repository's roles on a server", load: () => import('./roles.js') },
   { names: ['health'], summary: 'check that a running server answers', load: () => import('./health.js') },
   { names: ['eval'], summary: 'evaluate a Rego query', load: () => import('./eval.js') },
   {

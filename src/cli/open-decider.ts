@@ -17,14 +17,14 @@ export async function openDecider(
   log: Log,
   parts: Parts,
   { excluded = [], authorize }: { excluded?: readonly string[]; authorize?: Authorize } = {},
-): Promise<{ decider: Decider; state: LiveState }> {
+): Promise<{ decider: Decider; state: LiveState; sandbox: Sandbox }> {
   const excludedFiles = [settings.tokensFile, settings.configFile, ...excluded].filter(
     (file) => file !== undefined,
   );
   const sandbox = parts.add(createSandbox(settings, log));
   const state = parts.add(await openState({ paths, excludedFiles, settings, sandbox, log, authorize }));
   const models = parts.add(await openModels(settings, log));
-  return { state, decider: new Decider({ state, modelsOf: models.of, settings, log }) };
+  return { state, sandbox, decider: new Decider({ state, modelsOf: models.of, settings, log }) };
 }
 
 function createSandbox(settings: RunSettings, log: Log): Sandbox {

@@ -2,6 +2,7 @@ import { authSettings } from '../auth/settings.js';
 import { decisionSettings } from '../decision/settings.js';
 import { type NetworkOptions, networkSettings } from '../engines/network/settings.js';
 import { evalSettings } from '../engines/settings.js';
+import { gateSettings } from '../gate/settings.js';
 import { apiSettings, listenSettings } from '../http/settings.js';
 import { modelSettings } from '../models/settings.js';
 import { combineSettings } from '../settings/combine.js';
@@ -22,6 +23,7 @@ export const runSettings = combineSettings(
   evalSettings,
   networkSettings,
   modelSettings,
+  gateSettings,
   apiSettings,
   logSettings,
   clientSettings,

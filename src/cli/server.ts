@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { AccessState } from '../auth/access-state.js';
 import { Guard } from '../auth/guard.js';
+import { Repos } from '../gate/repos.js';
 import { isLocal } from '../http/address.js';
 import { buildApp } from '../http/app.js';
 import { Listeners } from '../http/listeners.js';
@@ -30,10 +31,12 @@ export async function openServer(
     if (settings.devIdentity !== undefined && !settings.addresses.every(isLocal))
       throw new SettingsError('--dev-identity (DEV_IDENTITY) needs every --addr to be loopback or a socket');
     const guard = new Guard(settings, log);
-    const { decider, state } = await openDecider(paths, settings, log, parts, {
+    const { decider, state, sandbox } = await openDecider(paths, settings, log, parts, {
       authorize: (caller, action, snapshot) => guard.authorize(caller, action, snapshot),
     });
-    const app = parts.add(buildApp({ decider, state, guard, log, settings }));
+    const repos = new Repos(sandbox, settings);
+    await repos.warnOfUnreadable((message) => log.warn(message));
+    const app = parts.add(buildApp({ decider, state, repos, guard, log, settings }));
     await app.ready();
     const listeners = parts.add(new Listeners(app.routing, settings, log));
     await listeners.open();

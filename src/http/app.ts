@@ -12,6 +12,7 @@ import { dataRoutes } from './routes/data.js';
 import { healthRoutes } from './routes/health.js';
 import { policyRoutes } from './routes/policies.js';
 import { queryRoutes } from './routes/query.js';
+import { repoRoutes } from './routes/repos.js';
 import { unsupportedRoutes } from './routes/unsupported.js';
 import type { Services } from './services.js';
 import { answerUnmatched } from './unmatched.js';
@@ -23,6 +24,7 @@ const APIS = [
   queryRoutes,
   batchRoutes,
   authzenRoutes,
+  repoRoutes,
   healthRoutes,
   unsupportedRoutes,
 ];

@@ -15,6 +15,8 @@ const STATUS_BY_CODE = {
   undefined_document: 404,
   resource_not_found: 404,
   resource_conflict: 404,
+  not_found: 404,
+  conflict: 409,
   too_many_requests: 429,
   internal_error: 500,
   not_implemented: 501,

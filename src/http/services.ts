@@ -1,6 +1,8 @@
 import type { Logger } from 'pino';
 import type { Guard } from '../auth/guard.js';
 import type { Decider } from '../decision/decider.js';
+import type { Repos } from '../gate/repos.js';
+import type { ModelSettings } from '../models/settings.js';
 import type { LoadSettings } from '../state/load/settings.js';
 import type { LiveState } from '../state/open.js';
 import type { ApiSettings } from './settings.js';
@@ -9,7 +11,8 @@ import type { ApiSettings } from './settings.js';
 export interface Services {
   readonly decider: Decider;
   readonly state: LiveState;
+  readonly repos: Repos;
   readonly guard: Guard;
   readonly log: Logger;
-  readonly settings: ApiSettings & LoadSettings;
+  readonly settings: ApiSettings & Pick<ModelSettings, 'bootstrapAdmin'> & LoadSettings;
 }

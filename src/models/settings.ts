@@ -69,6 +69,12 @@ export const modelSettings = {
     type: forgeActions,
     help: 'add a forge action or change its minimum role',
   },
+  bootstrapAdmin: {
+    name: 'bootstrap-admin',
+    otherVariable: 'BOOTSTRAP_ADMIN',
+    type: text('email'),
+    help: 'the admin of any repository that has none',
+  },
   branchPolicy: {
     name: 'branch-policy',
     type: text('file'),

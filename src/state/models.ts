@@ -2,6 +2,8 @@ import { LRUCache } from 'lru-cache';
 import { createCascadeModel } from '../models/cascade/cascade-model.js';
 import { createCedarModel } from '../models/cedar/cedar-model.js';
 import type { CedarPolicySet } from '../models/cedar/policy-set.js';
+import { createDocstoreModel } from '../models/docstore/docstore-model.js';
+import { RoleDirectory } from '../models/docstore/roles.js';
 import { createForgeModel } from '../models/forge/forge-model.js';
 import type { Model } from '../models/model.js';
 import { createOmnigraphModel } from '../models/omnigraph/omnigraph-model.js';
@@ -11,7 +13,7 @@ import type { Snapshot } from './snapshot.js';
 import { ZddcTree } from './zddc/tree.js';
 
 export interface Models {
-  readonly of: (snapshot: Pick<Snapshot, 'modelPolicies' | 'data'>) => Model[];
+  readonly of: (snapshot: Pick<Snapshot, 'modelPolicies' | 'data' | 'stored'>) => Model[];
   close(): void;
 }
 
@@ -36,9 +38,10 @@ export async function openModels(
   const forge = createForgeModel(settings.forgeActions);
   const cedarOf = cedarModels();
   return {
-    of: ({ modelPolicies: { branchPolicy, cedar }, data }) => [
+    of: ({ modelPolicies: { branchPolicy, cedar }, data, stored }) => [
       cascade,
       forge,
+      createDocstoreModel(new RoleDirectory(stored, settings.bootstrapAdmin)),
       createOmnigraphModel(branchPolicy),
       cedarOf(cedar, data),
     ],

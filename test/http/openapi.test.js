@@ -2,6 +2,7 @@ import t from 'tap';
 import { Guard } from '#postern/auth/guard.js';
 import { runSettings } from '#postern/cli/run-settings.js';
 import { buildApp } from '#postern/http/app.js';
+import { OPERATIONS } from '#postern/http/repos/operations.js';
 import { UNSUPPORTED_APIS } from '#postern/http/routes/unsupported.js';
 import { mergeSettings } from '#postern/settings/merge.js';
 import { VERSION } from '#postern/value/version.js';
@@ -19,8 +20,14 @@ t.test('the description and the routes agree', async (t) => {
   const isRefusal = ({ method, url }) =>
     !url.startsWith('/v1/compile') &&
     UNSUPPORTED_APIS.some(({ methods, urls }) => methods.includes(method) && urls.includes(url));
+  const repoRoutes = OPERATIONS.map(({ method, template }) => ({
+    method,
+    url: `/repos/{repo}/-/${template}`,
+    action: 'role',
+  }));
   const served = app.declaredRoutes
-    .filter((route) => route.method !== 'HEAD' && !isRefusal(route))
+    .filter((route) => route.method !== 'HEAD' && route.url !== '/repos/*' && !isRefusal(route))
+    .concat(repoRoutes)
     .map(({ method, url, action }) => `${method} ${withoutNames(url)} ${action}`);
   const described = Object.entries(description.paths).flatMap(([url, { parameters, ...operations }]) =>
     Object.entries(operations).map(

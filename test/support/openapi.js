@@ -10,7 +10,7 @@ export const description = parse(readFileSync(new URL('../../openapi.yaml', impo
 const ajv = new Ajv({ strict: false, validateFormats: false, validateSchema: false });
 const validators = new Map();
 
-/** The last parameter of a route may hold slashes, so routes with more segments are tried first. */
+/** A repository, a branch and a route's last parameter may hold slashes, so routes with more segments are tried first. */
 const routes = Object.entries(description.paths)
   .toSorted(
     ([a], [b]) => b.split('/').length - a.split('/').length || a.split('{').length - b.split('{').length,
@@ -18,7 +18,7 @@ const routes = Object.entries(description.paths)
   .map(([template, operations]) => {
     const pattern = template
       .replaceAll('.', '\\.')
-      .replace(/\{\w+\}$/, '.+')
+      .replace(/\{\w+\}$|\{(repo|branch)\}/g, '.+')
       .replace(/\{\w+\}/g, '[^/]+');
     return { pattern: new RegExp(`^${pattern}$`), operations };
   });
@@ -33,7 +33,9 @@ export function checkReply(method, url, reply) {
 
 function faultOf(method, path, { status, headers, bytes, json }) {
   if (method === 'HEAD' || status === 301 || status === 307) return undefined;
-  const operation = routes.find(({ pattern }) => pattern.test(path))?.operations[method.toLowerCase()];
+  const verb = method.toLowerCase();
+  const operation = routes.find(({ pattern, operations }) => operations[verb] && pattern.test(path))
+    ?.operations[verb];
   if (!operation) return status >= 400 ? undefined : 'the route is not described';
   const response = resolve(operation.responses[status]);
   if (!response) return 'the status is not described';

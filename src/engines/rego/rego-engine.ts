@@ -1,3 +1,4 @@
+import type { CheckOptions } from '../../rego/check/check-modules.js';
 import { compileProgram, type Program } from '../../rego/program.js';
 import type { Solution } from '../../rego/query.js';
 import type { Module, RegoVersion, SourceFile } from '../../rego/syntax/ast.js';
@@ -28,8 +29,12 @@ export interface RegoEngine extends Engine {
 }
 
 /** Throws a `CompileError`. Workers compile a module again from its source, so it must be as it was parsed. */
-export function compileRegoPolicy(sources: ReadonlyArray<SourceFile | Module>, sandbox: Sandbox): RegoPolicy {
-  const program = compileProgram(sources);
+export function compileRegoPolicy(
+  sources: ReadonlyArray<SourceFile | Module>,
+  sandbox: Sandbox,
+  checks: CheckOptions = {},
+): RegoPolicy {
+  const program = compileProgram(sources, checks);
   return { program, runner: new RegoRunner(program), sandbox };
 }
 
