@@ -10,18 +10,29 @@ import { findMockedNodes, withoutEmptyCollections } from './mocks.js';
 import { RuleTypes } from './rule-types.js';
 import { checkSteps } from './steps.js';
 import { typeOfTerm } from './term-types.js';
-import { fitTerm } from './unify.js';
+import { fitTerm, loosenHead } from './unify.js';
 
 /** Infers the type of every rule, and adds what can never hold to `problems`. `order` has dependencies first. */
-export function checkRuleTypes(root: RuleNode, dependencies: DependencyGraph, order: readonly RuleNode[], problems: Problem[]): RuleTypes {
+export function checkRuleTypes(
+  root: RuleNode,
+  dependencies: DependencyGraph,
+  order: readonly RuleNode[],
+  problems: Problem[],
+): RuleTypes {
   const rules = new RuleTypes(root, dependencies);
   const mocked = findMockedNodes(root, order);
   for (const node of order) {
     const branches = node.rules.flatMap((rule) =>
-      rule.branches.map((branch) => checkBranch(newEnvironment(rules, problems), branch, rule.source.form === 'multi')),
+      rule.branches.map((branch) =>
+        checkBranch(newEnvironment(rules, problems), branch, rule.source.form === 'multi'),
+      ),
     );
     if (node.isFunction) rules.defineFunction(node, branches);
-    else rules.defineDocument(node, branches.map(({ result }) => (mocked.has(node) ? withoutEmptyCollections(bounded(result)) : result)));
+    else
+      rules.defineDocument(
+        node,
+        branches.map(({ result }) => (mocked.has(node) ? withoutEmptyCollections(bounded(result)) : result)),
+      );
   }
   return rules;
 }
@@ -31,15 +42,23 @@ export function checkQueryTypes(rules: RuleTypes, steps: readonly Step[], proble
 }
 
 /** A branch with a fault may take and give anything, so that the fault is reported once. */
-function checkBranch(env: Environment, { args, steps, keys, value }: LoweredBranch, isMember: boolean): FunctionType & { result: Type } {
+function checkBranch(
+  env: Environment,
+  { args, steps, keys, value }: LoweredBranch,
+  isMember: boolean,
+): FunctionType & { result: Type } {
   const problemsBefore = env.problems.length;
   checkSteps(env, steps);
   if (env.problems.length > problemsBefore) return { params: args.map(() => ANY), result: ANY };
+  for (const head of [...keys, value]) loosenHead(env, head);
   for (const variable of variablesIn(args)) fitTerm(env, variable, ANY);
   const typeOf = (term: Term): Type => {
     const type = typeOfTerm(env, term);
     return type === UNKNOWN ? ANY : type;
   };
   const leaf: Type = isMember ? { kind: 'set', item: typeOf(value) } : typeOf(value);
-  return { params: args.map(typeOf), result: keys.reduceRight((type, key) => objectOf(typeOf(key), type), leaf) };
+  return {
+    params: args.map(typeOf),
+    result: keys.reduceRight((type, key) => objectOf(typeOf(key), type), leaf),
+  };
 }

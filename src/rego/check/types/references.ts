@@ -58,13 +58,17 @@ function startInData(env: Environment, ref: Ref): Start | undefined {
   for (let length = 0; ; length++) {
     if (node.isFunction) return reportFunction(env, ref, node);
     const replaced = env.replacements.filter((replacement) => replacement.node === node);
-    if (replaced.length > 0) return { type: union([typeOfNode(env, node), ...replaced.map(({ type }) => type)]), length };
+    if (replaced.length > 0)
+      return { type: union([typeOfNode(env, node), ...replaced.map(({ type }) => type)]), length };
     const key = ref.path[length];
-    const child = key?.kind === 'constant' && node.rules.length === 0 ? node.child(key.value) : undefined;
+    const child = key?.kind === 'constant' ? node.child(key.value) : undefined;
+    // Both `p[k]` and `p.a` may define `p.a`. What OPA makes of that depends on their order.
+    if (child && node.rules.length > 0) return { type: ANY, length };
     if (child) node = child;
     else {
       // Past a key of a package, or of stored data beside it, anything may follow.
-      const isOpen = node.rules.length === 0 && key && (key.kind !== 'variable' || length + 1 < ref.path.length);
+      const isOpen =
+        node.rules.length === 0 && key && (key.kind !== 'variable' || length + 1 < ref.path.length);
       return { type: isOpen ? ANY : typeOfNode(env, node), length };
     }
   }
@@ -85,22 +89,42 @@ function reportScalar(env: Environment, ref: Ref, at: number, type: Type): Type 
 }
 
 function knownKeys(type: Type): Value[] {
-  return alternatives(type).flatMap((member) => (member.kind === 'object' ? member.properties.slice(0, MOST_KEYS_LISTED).map(({ key }) => key) : []));
+  return alternatives(type).flatMap((member) =>
+    member.kind === 'object' ? member.properties.slice(0, MOST_KEYS_LISTED).map(({ key }) => key) : [],
+  );
 }
 
 function reportKey(env: Environment, ref: Ref, at: number, type: Type): Type {
   const key = ref.path[at]!;
   const keys = new Set(knownKeys(type).map(printRego));
-  const have = key.kind === 'constant' ? `have: ${printRego(key.value)}` : `have (type): ${describeType(typeOfOperand(env, key))}`;
-  const want = keys.size > 0 || valueType(type) === UNKNOWN ? `want (one of): [${[...keys].join(' ')}]` : `want (type): ${describeType(keyType(type))}`;
+  const have =
+    key.kind === 'constant'
+      ? `have: ${printRego(key.value)}`
+      : `have (type): ${describeType(typeOfOperand(env, key))}`;
+  const want =
+    keys.size > 0 || valueType(type) === UNKNOWN
+      ? `want (one of): [${[...keys].join(' ')}]`
+      : `want (type): ${describeType(keyType(type))}`;
   const margin = ' '.repeat(describeRef(env, ref, at).length + 1);
-  return report(env, ref, ['^', have, want].map((line) => margin + line));
+  return report(
+    env,
+    ref,
+    ['^', have, want].map((line) => margin + line),
+  );
 }
 
 function reportFunction(env: Environment, ref: Ref, node: RuleNode): undefined {
   const text = describeRef(env, ref, ref.path.length);
-  const { params, result = ANY } = env.rules.functionType({ name: node.name, arity: node.rules[0]!.source.args.length, node });
-  const details = [text, '^'.repeat(node.name.length), `have: ${describeTypes(params)} => ${describeType(result)}`];
+  const { params, result = ANY } = env.rules.functionType({
+    name: node.name,
+    arity: node.rules[0]!.source.args.length,
+    node,
+  });
+  const details = [
+    text,
+    '^'.repeat(node.name.length),
+    `have: ${describeTypes(params)} => ${describeType(result)}`,
+  ];
   reportTypeError(env, `function ${text} used as reference, not called`, ref.location, details);
   return undefined;
 }

@@ -6,6 +6,7 @@ import { checkCall, checkEquality, checkReplacement } from './operations.js';
 import { checkRef } from './references.js';
 import { isFunctionGivenAsData, replacedNode } from './mocks.js';
 import { typeOfOperand, typeOfTerm } from './term-types.js';
+import { fitTerm, loosenHead } from './unify.js';
 
 /** Gives types to a body's variables, in order, and reports what can never hold. */
 export function checkSteps(env: Environment, steps: readonly Step[]): void {
@@ -26,6 +27,10 @@ function checkStep(outer: Environment, step: Step, checksOperation: boolean): vo
       break;
     case 'print':
       for (const operand of step.operands) checkSteps(nestedEnvironment(env), operand.steps);
+      break;
+    case 'every':
+      fitTerm(env, step.domain, ANY);
+      checkTermsWithin(env, step);
       break;
     default:
       checkTermsWithin(env, step);
@@ -70,17 +75,24 @@ function checkComprehension(outer: Environment, { steps, yields, key, value }: C
   const problemsBefore = env.problems.length;
   checkSteps(env, steps);
   if (env.problems.length > problemsBefore) return UNKNOWN;
+  for (const head of key ? [key, value] : [value]) loosenHead(env, head);
   const item = typeOfTerm(env, value);
   if (key) return objectOf(typeOfTerm(env, key), item);
   return yields === 'set' ? { kind: 'set', item } : { kind: 'array', items: [], rest: item };
 }
 
-function applyModifiers(env: Environment, modifiers: readonly Modifier[], checksFunctions: boolean): Environment {
+function applyModifiers(
+  env: Environment,
+  modifiers: readonly Modifier[],
+  checksFunctions: boolean,
+): Environment {
   const replacements: Replacement[] = [...env.replacements];
   for (const modifier of modifiers) {
-    if (checksFunctions && 'replacement' in modifier) checkReplacement(env, modifier.callee, modifier.replacement, modifier.location);
+    if (checksFunctions && 'replacement' in modifier)
+      checkReplacement(env, modifier.callee, modifier.replacement, modifier.location);
     const node = replacedNode(env.rules.root, modifier);
-    if (node) replacements.push({ node, type: 'value' in modifier ? typeOfOperand(env, modifier.value) : ANY });
+    if (node)
+      replacements.push({ node, type: 'value' in modifier ? typeOfOperand(env, modifier.value) : ANY });
   }
   return { ...env, replacements };
 }
