@@ -158,6 +158,22 @@ paths:
   /:
     parameters:
       - $ref: '#/components/parameters/MinRevision'
+    get:
+      operationId: getHome
+      summary: A page that names the server, which older probes of OPA ask for
+      x-action: read
+      responses:
+        '200':
+          description: The page.
+          content:
+            text/html:
+              schema: { type: string }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '429': { $ref: '#/components/responses/TooManyRequests' }
+        '500': { $ref: '#/components/responses/Failed' }
+        '503': { $ref: '#/components/responses/Overloaded' }
     post:
       operationId: decideDefault
       summary: Evaluate the default decision, with no envelope

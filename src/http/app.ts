@@ -10,6 +10,7 @@ import { batchRoutes } from './routes/batch.js';
 import { dataWriteRoutes } from './routes/data-writes.js';
 import { dataRoutes } from './routes/data.js';
 import { healthRoutes } from './routes/health.js';
+import { homeRoutes } from './routes/home.js';
 import { policyRoutes } from './routes/policies.js';
 import { queryRoutes } from './routes/query.js';
 import { repoRoutes } from './routes/repos.js';
@@ -26,6 +27,7 @@ const APIS = [
   authzenRoutes,
   repoRoutes,
   healthRoutes,
+  homeRoutes,
   unsupportedRoutes,
 ];
 

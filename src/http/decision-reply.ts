@@ -60,12 +60,12 @@ function nanoseconds(ms: number): number {
   return Math.ceil(ms * 1e6);
 }
 
+/** Has no `build_timestamp`, since OPA's TypeScript client refuses an empty one. */
 function provenanceOf({ snapshot }: Decision): Value {
   const bundles = snapshot.bundles.map(({ name, manifest }) => [name, { revision: manifest.revision }]);
   return {
     version: VERSION,
     build_commit: '',
-    build_timestamp: '',
     build_hostname: '',
     ...(bundles.length > 0 && { bundles: Object.fromEntries(bundles) }),
   };

@@ -1,5 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import { PosternError } from '../value/errors.js';
+import { fieldOf } from '../value/envelope.js';
 import { JsonError, parseJson } from '../value/parse-json.js';
 import { printJson } from '../value/print-json.js';
 import { isPlainObject, type PlainObject, typeName, type Value } from '../value/value.js';
@@ -62,16 +63,6 @@ export function readJsonText({ body = '', headers }: TextRequest, limits: Limits
   // Empty YAML is null, and a body that went missing must not overwrite a document.
   if (headers['content-type'] !== YAML_TYPE || body.trim() === '') return body;
   return printJson(parse(body, true, limits, MALFORMED_BODY), { escapeHtml: false });
-}
-
-/** Go matches keys in any case, and some clients send `Input` for that reason. */
-export function fieldOf(
-  envelope: PlainObject,
-  name: 'input' | 'query' | 'inputs' | 'common_input',
-): Value | undefined {
-  if (envelope[name] !== undefined) return envelope[name];
-  const key = Object.keys(envelope).findLast((given) => given.toLowerCase() === name);
-  return key === undefined ? undefined : envelope[key];
 }
 
 function parse(text: string, mayBeYaml: boolean, limits: Limits, context: string): Value {

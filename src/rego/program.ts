@@ -1,4 +1,5 @@
 import { metered } from '../value/meter.js';
+import { printJson } from '../value/print-json.js';
 import type { PlainObject, Value } from '../value/value.js';
 import {
   type CheckedModules,
@@ -102,6 +103,15 @@ export class Program {
     const body = parseQuery(text, { version, imports });
     const lowered = checkQuery(this.#checked, body, { ...options, package: options.package ?? [], imports });
     return new PreparedQuery(this.#linker, body, lowered);
+  }
+
+  /** Throws a `CompileError` if the types of the rules show that a path can never be defined, as OPA's Data API does. */
+  checkPath(path: readonly string[]): void {
+    let node: RuleNode | undefined = this.root;
+    let depth = 0;
+    while (node?.rules.length === 0 && depth < path.length) node = node.child(keyFor(path[depth++]!));
+    if (!node || (depth === path.length && !node.isFunction)) return;
+    this.prepareQuery(`data${path.map((segment) => `[${printJson(keyFor(segment))}]`).join('')}`);
   }
 
   /** Most paths name a rule exactly, and need no cursor. */

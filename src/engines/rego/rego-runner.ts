@@ -37,6 +37,7 @@ export class RegoRunner implements Policy {
     const evaluation = new WatchedEvaluation(task, run);
     const result =
       'text' in target ? this.#solve(target, evaluation) : this.#program.evaluate(target, evaluation);
+    if (result === undefined && !('text' in target)) this.#program.checkPath(target);
     return { result, cacheable: evaluation.cacheable };
   }
 

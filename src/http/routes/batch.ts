@@ -1,5 +1,6 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { Decision } from '../../decision/decision.js';
+import { fieldOf } from '../../value/envelope.js';
 import { ownValue, setOwn, sortedKeys } from '../../value/object.js';
 import { parseJson } from '../../value/parse-json.js';
 import { printJson, quoteJson } from '../../value/print-json.js';
@@ -8,7 +9,7 @@ import { runBatch } from '../batch-run.js';
 import { type DataTarget, withTarget } from '../data-target.js';
 import { handlerMetrics, printDecision } from '../decision-reply.js';
 import { ApiError } from '../errors.js';
-import { fieldOf, readObject, type TextRequest } from '../input.js';
+import { readObject, type TextRequest } from '../input.js';
 import { sendJson, sendJsonText } from '../reply.js';
 import type { Services } from '../services.js';
 

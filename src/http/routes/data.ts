@@ -41,7 +41,9 @@ export async function dataRoutes(app: FastifyInstance, { decider, settings }: Se
   }
 
   function answerBare(request: TextRequest, reply: FastifyReply, target: DataTarget): void {
-    whenReady(reply, decide(request, target, readBareInput(request, settings)), (decision) => {
+    // OPA ignores the parameter here.
+    const lenient = target.strictBuiltinErrors ? { ...target, strictBuiltinErrors: false } : target;
+    whenReady(reply, decide(request, lenient, readBareInput(request, settings)), (decision) => {
       const { result } = decision;
       const warning = warningFor(decision, target);
       if (result === undefined) throw undefinedDocument(decision, target.path);

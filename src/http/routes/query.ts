@@ -2,10 +2,11 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { AdHocQuestion } from '../../decision/decision.js';
 import { CompileError } from '../../rego/errors.js';
 import type { Value } from '../../value/value.js';
+import { fieldOf } from '../../value/envelope.js';
 import { dataTargetOf } from '../data-target.js';
 import { printDecision } from '../decision-reply.js';
 import { ApiError } from '../errors.js';
-import { fieldOf, readObject, type TextRequest } from '../input.js';
+import { readObject, type TextRequest } from '../input.js';
 import { sendJsonText } from '../reply.js';
 import type { Services } from '../services.js';
 import { parametersOf } from '../target.js';
@@ -16,7 +17,7 @@ type Given = Pick<AdHocQuestion, 'text' | 'input'>;
 export async function queryRoutes(app: FastifyInstance, { decider, settings }: Services): Promise<void> {
   async function handler(request: TextRequest, reply: FastifyReply): Promise<FastifyReply> {
     const started = performance.now();
-    const target = dataTargetOf(request.url);
+    const target = { ...dataTargetOf(request.url), provenance: false };
     const { text, input } = request.method === 'GET' ? fromUrl(request) : fromBody(request, settings);
     // A client's mistake, but this is the reply that clients of OPA know.
     if (text.trim() === '') throw new ApiError('internal_error', 'cannot evaluate empty query');

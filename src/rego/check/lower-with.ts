@@ -25,6 +25,8 @@ function lowerModifier(site: Site, { target, value, location }: ast.With): Modif
         target.location,
       );
     const replacement = namedFunction(site, value);
+    refuseForbidden(site, callee, target);
+    if (replacement && refuseForbidden(site, replacement, value)) return undefined;
     if (!replacement) return { target: 'function', callee, value: lowerToPlain(site, value), location };
     if (replacement.name === 'walk')
       report(site, 'rego_compile_error', 'walk cannot replace a function', value.location);
@@ -64,4 +66,11 @@ function reachesIntoRule(root: RuleNode, path: readonly Term[]): boolean {
     node = key.kind === 'constant' ? node.child(key.value) : undefined;
   }
   return false;
+}
+
+function refuseForbidden(site: Site, { name, node }: Callee, { location }: ast.Term): boolean {
+  if (node || !site.unit.forbiddenBuiltins.has(name)) return false;
+  const message = `with keyword replacing built-in function: target must not be unsafe: "${name}"`;
+  report(site, 'rego_compile_error', message, location);
+  return true;
 }

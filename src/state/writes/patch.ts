@@ -1,3 +1,4 @@
+import { fieldOf } from '../../value/envelope.js';
 import { isPlainObject, type Value } from '../../value/value.js';
 import { WriteError } from './write-error.js';
 
@@ -12,7 +13,8 @@ export function readPatch(base: readonly string[], patch: Value): PatchOperation
   if (patch === null) return [];
   if (!Array.isArray(patch) || !patch.every(isPlainObject))
     throw new WriteError('invalid_parameter', 'a patch must be an array of {op, path, value}');
-  return patch.map(({ op = '', path, value = null }) => {
+  return patch.map((entry) => {
+    const [op = '', path, value = null] = ['op', 'path', 'value'].map((name) => fieldOf(entry, name));
     if (op !== 'add' && op !== 'replace' && op !== 'remove')
       throw new WriteError(
         'invalid_parameter',
