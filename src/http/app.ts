@@ -39,6 +39,7 @@ export function buildApp(services: Services): FastifyInstance {
   const app = fastify({
     bodyLimit: settings.maxBodyBytes,
     exposeHeadRoutes: false,
+    schemaController: { compilersFactory: { buildValidator: refuseSchemas, buildSerializer: refuseSchemas } },
     genReqId: () => String(++requestCount),
     frameworkErrors: (error, _request, reply) => sendError(reply, error, log),
   });
@@ -53,4 +54,9 @@ export function buildApp(services: Services): FastifyInstance {
   logRequests(app, log, settings.requestLogLevel);
   for (const api of APIS) app.register(api, services);
   return app;
+}
+
+/** No route has a schema, and without compilers of ours Fastify would load its own, a sixth of start-up. */
+function refuseSchemas(): never {
+  throw new Error('routes check their own input and print their own replies');
 }
