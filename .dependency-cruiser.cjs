@@ -9,6 +9,7 @@ const layers = [
   'decision',
   'gate',
   'auth',
+  'monitor',
   'http',
   'cli',
 ];

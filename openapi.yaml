@@ -698,8 +698,16 @@ paths:
       parameters: &healthParameters
         - name: bundles
           in: query
-          description: Also require that each downloaded bundle has been activated. `plugins` means the same.
+          description: Also require that each downloaded bundle has been activated.
           schema: { type: boolean }
+        - name: plugins
+          in: query
+          description: Also require that each plugin of the status report is `OK`.
+          schema: { type: boolean }
+        - name: exclude-plugin
+          in: query
+          description: Plugins that `plugins` leaves out.
+          schema: { type: array, items: { type: string } }
         - name: store
           in: query
           description: Also require that the store is being followed.
@@ -728,6 +736,98 @@ paths:
       security: []
       parameters: *healthParameters
       responses: *healthResponses
+
+  /health/{rule}:
+    get:
+      operationId: getHealthRule
+      summary: Whether a rule under `data.system.health` is true
+      x-action: public
+      security: []
+      parameters:
+        - { name: rule, in: path, required: true, schema: { type: string }, example: ready }
+      responses:
+        '200':
+          description: It is.
+          content:
+            application/json:
+              schema: { type: object, maxProperties: 0 }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '429': { $ref: '#/components/responses/TooManyRequests' }
+        '500':
+          description: The rule is undefined, has another value or fails, or `system.authz` fails.
+          content:
+            application/json:
+              schema:
+                anyOf:
+                  - { type: object, required: [error], properties: { error: { type: string } } }
+                  - $ref: '#/components/schemas/Error'
+
+  /metrics:
+    get:
+      operationId: getMetrics
+      summary: Metrics for Prometheus
+      x-action: read
+      responses:
+        '200':
+          description: Prometheus's text format.
+          content:
+            text/plain:
+              schema: { type: string }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '429': { $ref: '#/components/responses/TooManyRequests' }
+        '500': { $ref: '#/components/responses/Failed' }
+
+  /v1/status:
+    get:
+      operationId: getStatus
+      summary: The state of bundles and of the decision log
+      description: A 500 unless the config file has a `status` section.
+      x-action: read
+      parameters:
+        - $ref: '#/components/parameters/Pretty'
+      responses:
+        '200':
+          description: The same report that a status service is sent.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [result]
+                properties:
+                  result: { $ref: '#/components/schemas/Status' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '429': { $ref: '#/components/responses/TooManyRequests' }
+        '500': { $ref: '#/components/responses/Failed' }
+
+  /v1/config:
+    get:
+      operationId: getConfig
+      summary: The config file with its overrides, without secrets
+      x-action: export
+      parameters:
+        - $ref: '#/components/parameters/Pretty'
+      responses:
+        '200':
+          description: Credentials and keys are left out, and other secrets read `REDACTED`.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [result]
+                properties:
+                  result:
+                    type: object
+                    required: [labels, default_decision]
+                    properties:
+                      labels: { $ref: '#/components/schemas/Labels' }
+                      default_decision: { type: string }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '429': { $ref: '#/components/responses/TooManyRequests' }
+        '500': { $ref: '#/components/responses/Failed' }
 
 components:
   securitySchemes:
@@ -918,6 +1018,7 @@ components:
       type: object
       additionalProperties: false
       properties:
+        decision_id: { type: string, format: uuid, description: Only while decisions are logged. }
         http_status_code: { const: '200', description: Only in a batch with mixed outcomes. }
         result: {}
         warning:
@@ -956,6 +1057,54 @@ components:
             oneOf:
               - $ref: '#/components/schemas/Decision'
               - $ref: '#/components/schemas/Error'
+    Labels:
+      type: object
+      required: [id, version]
+      additionalProperties: { type: string }
+    Status:
+      type: object
+      required: [labels, plugins, metrics]
+      additionalProperties: false
+      properties:
+        labels: { $ref: '#/components/schemas/Labels' }
+        bundles:
+          type: object
+          additionalProperties:
+            type: object
+            required: [name]
+            additionalProperties: false
+            properties:
+              name: { type: string }
+              active_revision: { type: string }
+              type: { enum: [snapshot, delta] }
+              size: { type: integer }
+              last_request: { type: string, format: date-time }
+              last_successful_request: { type: string, format: date-time }
+              last_successful_download: { type: string, format: date-time }
+              last_successful_activation: { type: string, format: date-time }
+              code: { const: bundle_error }
+              message: { type: string }
+              errors: { type: array }
+              http_code: { type: integer }
+        decision_logs:
+          type: object
+          additionalProperties: false
+          properties:
+            code: { const: decision_log_error }
+            message: { type: string }
+            http_code: { type: integer }
+            metrics: { $ref: '#/components/schemas/Metrics' }
+        plugins:
+          type: object
+          additionalProperties:
+            type: object
+            required: [state]
+            properties:
+              state: { enum: [OK, NOT_READY] }
+        metrics:
+          type: object
+          properties:
+            prometheus: { type: object, description: Each metric by its name. }
     Written:
       type: object
       additionalProperties: false

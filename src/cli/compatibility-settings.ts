@@ -1,8 +1,8 @@
 import { unsupported } from '../settings/section.js';
 import type { RawValue, Setting } from '../settings/setting.js';
-import { toggle } from '../settings/types.js';
+import { anyText, toggle } from '../settings/types.js';
 
-/** A switch of `opa run` that asks for what Postern does anyway. */
+/** A switch of `opa run` that asks for what Postern does anyway, or that changes no answer and guards nothing. */
 function accepted(name: string): Setting {
   return { name, type: toggle, hidden: true, help: 'has no effect' };
 }
@@ -19,18 +19,18 @@ function refusedSection(name: string, feature: string): Setting {
 }
 
 const SETTINGS = [
-  { ...accepted('server'), short: 's' },
+  { ...accepted('server'), short: 's', notInFile: true },
   accepted('disable-telemetry'),
   accepted('skip-version-check'),
-  accepted('skip-known-schema-check'),
   accepted('v1-compatible'),
-  refused('tls-cipher-suites', 'a choice of cipher suites'),
-  refused('diagnostic-addr', 'a diagnostic listener'),
-  refused('h2c', 'HTTP/2', 'false'),
-  refused('set', 'overrides of the config file'),
-  refused('set-file', 'overrides of the config file'),
-  refusedSection('decision-logs', 'decision logs'),
-  refusedSection('status', 'status reports'),
+  accepted('optimize-store-for-read-speed'),
+  accepted('skip-known-schema-check'),
+  { ...accepted('format'), short: 'f', type: anyText },
+  { ...accepted('history'), short: 'H', type: anyText },
+  { ...accepted('max-errors'), short: 'm', type: anyText },
+  { ...accepted('log-timestamp-format'), type: anyText },
+  refused('pprof', "Go's profiler", 'false'),
+  refused('watch-config', 'watching the config file', 'false'),
   refusedSection('discovery', 'discovery'),
 ];
 
@@ -38,3 +38,14 @@ const SETTINGS = [
 export const compatibilitySettings: Record<never, Setting> = Object.fromEntries(
   SETTINGS.map((setting) => [setting.name, setting]),
 );
+
+/** The flags of `opa run`, which OPA also takes from variables. */
+export const OPA_VARIABLES = {
+  prefix: 'OPA_RUN_',
+  flags: `addr authentication authorization bundle config-file diagnostic-addr disable-telemetry exclude-files-verify
+    format h2c history ignore log-format log-level log-level-request log-timestamp-format max-errors min-tls-version
+    optimize-store-for-read-speed pprof ready-timeout scope server set set-file shutdown-grace-period
+    shutdown-wait-period signing-alg skip-known-schema-check skip-verify skip-version-check tls-ca-cert-file
+    tls-cert-file tls-cert-refresh-period tls-cipher-suites tls-private-key-file unix-socket-perm v0-compatible
+    v1-compatible verification-key verification-key-id watch watch-config`.split(/\s+/),
+};

@@ -15,10 +15,15 @@ export class LogOutput {
     this.#stream = stream.on('error', () => {}).on('drain', () => this.#reportDropped());
   }
 
-  write(line: string): void {
-    if (this.#stream.writableLength > MAX_UNREAD_BYTES) return void this.#dropped++;
+  /** Gives `false` if the line is dropped. */
+  write(line: string): boolean {
+    if (this.#stream.writableLength > MAX_UNREAD_BYTES) {
+      this.#dropped++;
+      return false;
+    }
     if (this.#pending === '') setImmediate(() => this.#send());
     this.#pending += line;
+    return true;
   }
 
   /** Resolves when the reader has everything, or has had long enough. */

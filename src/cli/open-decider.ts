@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import { Decider } from '../decision/decider.js';
+import type { DecisionLog } from '../decision/log/decision-log.js';
 import { Sandbox } from '../engines/isolation/sandbox.js';
 import { openModels } from '../state/models.js';
 import { type LiveState, openState } from '../state/open.js';
@@ -10,21 +11,27 @@ import { networkOptions, type RunSettings } from './run-settings.js';
 
 type Log = Pick<Logger, 'info' | 'warn' | 'error'>;
 
+interface Extras {
+  readonly excluded?: readonly string[];
+  readonly authorize?: Authorize;
+  readonly decisionLog?: DecisionLog;
+}
+
 /** Loads the policies and all else that deciding takes. What needs closing goes into `parts`. */
 export async function openDecider(
   paths: readonly string[],
   settings: RunSettings,
   log: Log,
   parts: Parts,
-  { excluded = [], authorize }: { excluded?: readonly string[]; authorize?: Authorize } = {},
+  { excluded = [], authorize, decisionLog }: Extras = {},
 ): Promise<{ decider: Decider; state: LiveState; sandbox: Sandbox }> {
-  const excludedFiles = [settings.tokensFile, settings.configFile, ...excluded].filter(
+  const excludedFiles = [settings.tokensFile, settings.configFile, settings.decisionLogFile, ...excluded].filter(
     (file) => file !== undefined,
   );
   const sandbox = parts.add(createSandbox(settings, log));
   const state = parts.add(await openState({ paths, excludedFiles, settings, sandbox, log, authorize }));
   const models = parts.add(await openModels(settings, log));
-  return { state, sandbox, decider: new Decider({ state, modelsOf: models.of, settings, log }) };
+  return { state, sandbox, decider: new Decider({ state, modelsOf: models.of, settings, log, decisionLog }) };
 }
 
 function createSandbox(settings: RunSettings, log: Log): Sandbox {

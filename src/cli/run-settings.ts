@@ -1,21 +1,24 @@
 import { authSettings } from '../auth/settings.js';
+import { decisionLogSettings } from '../decision/log/settings.js';
 import { decisionSettings } from '../decision/settings.js';
 import { type NetworkOptions, networkSettings } from '../engines/network/settings.js';
 import { evalSettings } from '../engines/settings.js';
 import { gateSettings } from '../gate/settings.js';
 import { apiSettings, listenSettings } from '../http/settings.js';
 import { modelSettings } from '../models/settings.js';
+import { monitorSettings } from '../monitor/settings.js';
 import { combineSettings } from '../settings/combine.js';
-import { configFileSetting } from '../settings/merge.js';
+import { configFileSettings } from '../settings/config.js';
 import type { SettingsOf } from '../settings/setting.js';
 import { stateSettings } from '../state/settings.js';
 import { clientSettings } from './client-settings.js';
 import { compatibilitySettings } from './compatibility-settings.js';
 import { logSettings } from './log-settings.js';
+import { opaSections } from './opa-config.js';
 
 /** Every setting of `postern run`, in the order of its help. */
 export const runSettings = combineSettings(
-  { configFile: configFileSetting },
+  configFileSettings,
   listenSettings,
   authSettings,
   stateSettings,
@@ -26,6 +29,9 @@ export const runSettings = combineSettings(
   gateSettings,
   apiSettings,
   logSettings,
+  decisionLogSettings,
+  monitorSettings,
+  opaSections,
   clientSettings,
   compatibilitySettings,
 );

@@ -1,13 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
-import type { Logger } from 'pino';
-import { mergeSettings } from '../settings/merge.js';
+import { readSettings } from '../settings/merge.js';
 import { VERSION } from '../value/version.js';
+import { OPA_VARIABLES } from './compatibility-settings.js';
 import { addFlags } from './flags.js';
 import { LogOutput } from './log-output.js';
-import { createLogger } from './logger.js';
-import { type RunSettings, runSettings } from './run-settings.js';
-import { openServer } from './server.js';
+import { createLogger, createRecordWriter } from './logger.js';
+import { translateOpaConfig } from './opa-config.js';
+import { runSettings } from './run-settings.js';
+import { openServer, type ServerOptions } from './server.js';
 
 const HELP = `
 Each flag is also a variable (POSTERN_CACHE_TTL) and a key of the config file (cache_ttl).
@@ -20,13 +21,16 @@ export function define(command: Command): void {
   command
     .argument('[paths...]', 'folders, policy and data files, and bundles')
     .addHelpText('after', HELP)
-    .action((paths: string[]) => run(paths, mergeSettings(runSettings, { flags, environment: process.env })));
+    .action((paths: string[]) => run(paths, flags));
 }
 
-async function run(paths: readonly string[], settings: RunSettings): Promise<void> {
+async function run(paths: readonly string[], flags: ReadonlyMap<string, readonly string[]>): Promise<void> {
+  const sources = { flags, environment: process.env, foreign: OPA_VARIABLES, translate: translateOpaConfig };
+  const { settings, config } = readSettings(runSettings, sources);
   const output = new LogOutput(process.stderr);
   try {
-    await serveUntilStopped(paths, settings, createLogger(settings, output));
+    const outputs = { log: createLogger(settings, output), writeRecord: createRecordWriter(settings, output) };
+    await serveUntilStopped({ paths, settings, config, ...outputs });
   } finally {
     await output.flush();
   }
@@ -34,14 +38,14 @@ async function run(paths: readonly string[], settings: RunSettings): Promise<voi
   process.exit(0);
 }
 
-async function serveUntilStopped(
-  paths: readonly string[],
-  settings: RunSettings,
-  log: Logger,
-): Promise<void> {
-  const server = await openServer(paths, settings, log);
+async function serveUntilStopped(options: ServerOptions): Promise<void> {
+  const { settings, log } = options;
+  const opening = openServer(options);
+  // A SIGHUP that comes during start-up waits for it, where it would otherwise end the process.
+  process.on('SIGHUP', () => opening.then((server) => server.reload(), () => {}));
+  const server = await opening;
   const stopping = stopSignal();
-  log.info({ addrs: server.urls, version: VERSION }, 'Listening.');
+  log.info({ addrs: server.urls, 'diagnostic-addrs': server.diagnosticUrls, version: VERSION }, 'Listening.');
 
   log.info({ signal: await stopping }, 'Shutting down...');
   await sleep(settings.shutdownWaitSeconds * 1000);

@@ -1,17 +1,39 @@
+import { randomUUID } from 'node:crypto';
+import type { FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
 import type { AccessState } from '../auth/access-state.js';
 import { Guard } from '../auth/guard.js';
+import { openDecisionLogging, type WriteRecord } from '../decision/log/open.js';
 import { Repos } from '../gate/repos.js';
-import { isLocal } from '../http/address.js';
-import { buildApp } from '../http/app.js';
+import { type Address, isLocal } from '../http/address.js';
+import { buildApp, DIAGNOSTIC_APIS } from '../http/app.js';
 import { Listeners } from '../http/listeners.js';
-import { SettingsError } from '../settings/setting.js';
+import type { Services } from '../http/services.js';
+import { Monitor } from '../monitor/monitor.js';
+import { publicConfig } from '../monitor/public-config.js';
+import { RequestMetrics } from '../monitor/request-metrics.js';
+import { type RawMapping, SettingsError } from '../settings/setting.js';
+import { VERSION } from '../value/version.js';
+import { heedOpaSections } from './opa-config.js';
 import { openDecider } from './open-decider.js';
 import { Parts } from './parts.js';
-import type { RunSettings } from './run-settings.js';
+import { reloadAll } from './reload.js';
+import { type RunSettings, runSettings } from './run-settings.js';
+
+export interface ServerOptions {
+  readonly paths: readonly string[];
+  readonly settings: RunSettings;
+  /** The config file with its overrides, as it was written. */
+  readonly config: RawMapping;
+  readonly log: Logger;
+  readonly writeRecord: WriteRecord;
+}
 
 export interface Server {
   readonly urls: readonly string[];
+  readonly diagnosticUrls: readonly string[] | undefined;
+  /** Reads certificates, tokens and policy files again, and reopens the decision log's file. Never rejects. */
+  reload(): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -21,34 +43,66 @@ const ACCESS_WARNINGS: Partial<Record<AccessState, string>> = {
 };
 
 /** Puts the parts together and listens. If one fails to open, the others are closed again. */
-export async function openServer(
-  paths: readonly string[],
-  settings: RunSettings,
-  log: Logger,
-): Promise<Server> {
+export async function openServer(options: ServerOptions): Promise<Server> {
+  const { settings, log } = options;
   const parts = new Parts();
-  try {
-    if (settings.devIdentity !== undefined && !settings.addresses.every(isLocal))
-      throw new SettingsError('--dev-identity (DEV_IDENTITY) needs every --addr to be loopback or a socket');
-    const guard = new Guard(settings, log);
-    const { decider, state, sandbox } = await openDecider(paths, settings, log, parts, {
-      authorize: (caller, action, snapshot) => guard.authorize(caller, action, snapshot),
-    });
-    const repos = new Repos(sandbox, settings);
-    await repos.warnOfUnreadable((message) => log.warn(message));
-    const app = parts.add(buildApp({ decider, state, repos, guard, log, settings }));
-    await app.ready();
-    const listeners = parts.add(new Listeners(app.routing, settings, log));
+  async function listen(app: FastifyInstance, addresses: readonly Address[]): Promise<Listeners> {
+    await parts.add(app).ready();
+    const listeners = parts.add(new Listeners(app.routing, { ...settings, addresses }, log));
     await listeners.open();
-    const warning = ACCESS_WARNINGS[guard.state];
-    if (warning) log.warn({ state: guard.state }, warning);
-    if (settings.tlsCaCertFile !== undefined && settings.authentication !== 'tls')
-      log.warn('--tls-ca-cert-file has no effect without --authentication=tls: clients need no certificate.');
-    if (settings.failMode === 'open' || settings.failModesByPrefix.some(({ mode }) => mode === 'open'))
-      log.warn('The fail mode is open: whoever can cause a failure gains access.');
-    return { urls: listeners.urls, close: () => parts.close() };
+    return listeners;
+  }
+
+  try {
+    const { addresses, diagnosticAddresses } = settings;
+    if (settings.devIdentity !== undefined && ![...addresses, ...diagnosticAddresses].every(isLocal))
+      throw new SettingsError('--dev-identity (DEV_IDENTITY) needs every --addr to be loopback or a socket');
+    const services = await openServices(options, parts);
+    // Opened first, so that it closes last and can be asked while requests drain.
+    const diagnostic =
+      diagnosticAddresses.length > 0 ? await listen(buildApp(services, DIAGNOSTIC_APIS), diagnosticAddresses) : undefined;
+    const main = await listen(buildApp(services), addresses);
+    warnOfRisks(services.guard, options);
+    const reloads = {
+      certificates: () => [main, diagnostic].forEach((listeners) => listeners?.reloadCertificates()),
+      tokens: () => services.guard.reloadCredentials(),
+      'decision log file': () => services.logging?.file?.open(),
+      policies: () => services.state.reload(),
+    };
+    return { urls: main.urls, diagnosticUrls: diagnostic?.urls, reload: () => reloadAll(reloads, log), close: () => parts.close() };
   } catch (error) {
     await parts.close();
     throw error;
   }
+}
+
+async function openServices({ paths, settings, config, log, writeRecord }: ServerOptions, parts: Parts): Promise<Services> {
+  const guard = new Guard(settings, log);
+  heedOpaSections(settings, config, log);
+  const labels = { ...Object.fromEntries(settings.labels), id: randomUUID(), version: VERSION };
+  const logging = await openDecisionLogging({ settings, labels, writeRecord, log });
+  const { decider, state, sandbox } = await openDecider(paths, settings, log, parts, {
+    authorize: (caller, action, snapshot) => guard.authorize(caller, action, snapshot),
+    decisionLog: logging?.log,
+  });
+  const repos = new Repos(sandbox, settings);
+  await repos.warnOfUnreadable((message) => log.warn(message));
+  const tracing = settings.tracing?.type
+    ? parts.add(await (await import('../monitor/tracing.js')).Tracing.open(settings.tracing, log))
+    : undefined;
+  // It must close before the engines, which its masks may still need.
+  if (logging) parts.add(logging);
+  const requests = new RequestMetrics(settings.serverSection?.metrics?.prom?.http_request_duration_seconds?.buckets);
+  const monitor = parts.add(new Monitor({ settings, labels, state, decider, logging, requests, writeRecord, log }));
+  const shownConfig = { ...publicConfig(config, runSettings), labels };
+  return { decider, state, repos, guard, log, settings, logging, requests, monitor, tracing, config: shownConfig };
+}
+
+function warnOfRisks(guard: Guard, { settings, log }: ServerOptions): void {
+  const warning = ACCESS_WARNINGS[guard.state];
+  if (warning) log.warn({ state: guard.state }, warning);
+  if (settings.tlsCaCertFile !== undefined && settings.authentication !== 'tls')
+    log.warn('--tls-ca-cert-file has no effect without --authentication=tls: clients need no certificate.');
+  if (settings.failMode === 'open' || settings.failModesByPrefix.some(({ mode }) => mode === 'open'))
+    log.warn('The fail mode is open: whoever can cause a failure gains access.');
 }

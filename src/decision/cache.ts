@@ -11,6 +11,11 @@ interface Entry {
   readonly expiresAt: number;
 }
 
+export interface CacheUse {
+  readonly entries: number;
+  readonly bytes: number;
+}
+
 const BYTES_PER_ENTRY = 200;
 const BYTES_PER_VALUE = 32;
 /** No one answer may push out more than this share of the others. */
@@ -33,6 +38,10 @@ export class DecisionCache {
     this.#ttlMs = settings.cacheTtlMs;
     this.#maxEntryBytes = settings.cacheMaxBytes * LARGEST_SHARE;
     this.#now = now;
+  }
+
+  get use(): CacheUse {
+    return { entries: this.#entries.size, bytes: this.#entries.calculatedSize };
   }
 
   /** While inputs never repeat, the cache only costs. It then takes a sample of the requests, until one hits. */

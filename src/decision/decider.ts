@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { Logger } from 'pino';
 import type { Answer } from '../engines/engine.js';
 import { UpstreamClient } from '../engines/upstream-client.js';
@@ -8,9 +9,11 @@ import { messageOf } from '../value/errors.js';
 import { printRego } from '../value/print-rego.js';
 import { textKey } from '../value/text-key.js';
 import type { Batch } from './batch.js';
-import { DecisionCache } from './cache.js';
+import { type CacheUse, DecisionCache } from './cache.js';
+import { DecisionCounts, type FailureOutcome } from './counts.js';
 import { type AdHocQuestion, Decision, type Question } from './decision.js';
 import { answerForFailure, requireVerdict } from './fail-mode.js';
+import type { DecisionLog } from './log/decision-log.js';
 import { printPath } from './path.js';
 import { type Route, Router, type Upstream } from './router.js';
 import type { DecisionSettings } from './settings.js';
@@ -20,18 +23,19 @@ export interface DeciderOptions {
   readonly modelsOf: (snapshot: Snapshot) => readonly Model[];
   readonly settings: DecisionSettings;
   readonly log: Pick<Logger, 'info' | 'warn'>;
+  readonly decisionLog?: DecisionLog;
 }
 
 // Whoever may send a query must not thereby get to send requests from this server.
 const FORBIDDEN_IN_QUERIES = ['http.send'];
 
-/** The one way to a decision: route, cache, engine, fail mode. */
+/** The one way to a decision: route, cache, engine, fail mode, log. */
 export class Decider {
+  readonly counts = new DecisionCounts();
   readonly #options: DeciderOptions;
   readonly #upstreams: readonly Upstream[];
   readonly #cache: DecisionCache | undefined;
   #router: Router;
-  #failures = 0;
 
   constructor(options: DeciderOptions) {
     const { settings } = options;
@@ -45,13 +49,39 @@ export class Decider {
     this.#router = this.#routerFor(options.state.current, undefined);
   }
 
+  get cacheUse(): CacheUse {
+    return this.#cache?.use ?? { entries: 0, bytes: 0 };
+  }
+
   /** Decides on the current snapshot, and at once where the engine does. Fails with a `PosternError`. */
   decide(question: Question): Decision | Promise<Decision> {
     const route = (question.batch?.router ?? this.#currentRouter()).routeOf(question.path);
+    const { decisionLog } = this.#options;
+    return decisionLog ? decisionLog.record(route, question, this.#decideOn) : this.#decideOn(route, question);
+  }
 
+  /** Questions that carry this batch are decided on the snapshot that is current now. */
+  openBatch(): Batch {
+    return { router: this.#currentRouter(), id: this.#options.decisionLog && randomUUID() };
+  }
+
+  /** The result is the bindings of each solution, and is undefined if there is none. */
+  async query(question: AdHocQuestion): Promise<Decision> {
+    const { state, decisionLog } = this.#options;
+    const subject = { snapshot: state.current, engine: state.current.rego, query: question.text };
+    this.counts.decisions.rego++;
+    return decisionLog ? decisionLog.record(subject, question, runQuery) : runQuery(subject, question);
+  }
+
+  readonly #decideOn = (route: Route, question: Question): Decision | Promise<Decision> => {
+    this.counts.decisions[route.engine.kind]++;
     const key = this.#usesCache(route, question) ? cacheKey(route, question) : undefined;
     const cached = key === undefined ? undefined : this.#cache?.get(key);
-    if (cached) return new Decision(cached, route.snapshot, true);
+    if (cached) {
+      this.counts.cacheHits++;
+      return new Decision(cached, route.snapshot, true);
+    }
+    if (key !== undefined) this.counts.cacheMisses++;
 
     try {
       const answer = route.engine.evaluate(question);
@@ -62,24 +92,7 @@ export class Decider {
     } catch (error) {
       return this.#recover(error, route, question);
     }
-  }
-
-  /** Questions that carry this batch are decided on the snapshot that is current now. */
-  openBatch(): Batch {
-    return { router: this.#currentRouter() };
-  }
-
-  /** The result is the bindings of each solution, and is undefined if there is none. */
-  async query({ text, version, input }: AdHocQuestion): Promise<Decision> {
-    const snapshot = this.#options.state.current;
-    const solutions = await snapshot.rego.query(text, {
-      input,
-      version,
-      forbiddenBuiltins: FORBIDDEN_IN_QUERIES,
-    });
-    const result = solutions.length === 0 ? undefined : solutions.map(({ bindings }) => bindings);
-    return new Decision({ result, cacheable: false }, snapshot, false);
-  }
+  };
 
   #currentRouter(): Router {
     const snapshot = this.#options.state.current;
@@ -102,12 +115,14 @@ export class Decider {
 
   #recover(error: unknown, route: Route, { path }: Question): Decision {
     const answer = answerForFailure(error, route.failMode);
+    const outcome = (answer?.warning?.code ?? 'error') as FailureOutcome;
+    this.counts.failures[outcome][route.engine.kind]++;
     const entry = {
       path: printPath(path),
       engine: route.engine.kind,
       error: messageOf(error),
-      outcome: answer?.warning?.code ?? 'error',
-      failures: ++this.#failures,
+      outcome,
+      failures: this.counts.allFailures,
     };
     this.#options.log.warn(entry, 'Decision failed.');
     if (!answer) throw error;
@@ -122,6 +137,12 @@ export class Decider {
     for (const row of router.table) if (row.shadowed_by) log.warn(row, 'Route is shadowed.');
     return router;
   }
+}
+
+async function runQuery({ snapshot }: { snapshot: Snapshot }, { text, version, input }: AdHocQuestion): Promise<Decision> {
+  const solutions = await snapshot.rego.query(text, { input, version, forbiddenBuiltins: FORBIDDEN_IN_QUERIES });
+  const result = solutions.length === 0 ? undefined : solutions.map(({ bindings }) => bindings);
+  return new Decision({ result, cacheable: false }, snapshot, false);
 }
 
 function cacheKey(route: Route, { input, inputKey, strictBuiltinErrors }: Question): string {

@@ -7,6 +7,8 @@ import type { Batch } from './batch.js';
 export interface Question extends Query {
   /** A text that no other input shares, such as the body that it came in. It spares printing the input. */
   readonly inputKey?: string;
+  /** The input as JSON on one line, where the caller has that at hand. It spares the log printing it. */
+  readonly inputText?: string;
   readonly batch?: Batch;
 }
 
@@ -20,6 +22,8 @@ export interface AdHocQuestion extends Pick<Query, 'input' | 'caller'> {
 export class Decision {
   readonly snapshot: Snapshot;
   readonly isCached: boolean;
+  /** Names it in the decision log, if there is one. */
+  id: string | undefined;
   readonly #answer: Answer;
 
   constructor(answer: Answer, snapshot: Snapshot, isCached: boolean) {
@@ -33,6 +37,10 @@ export class Decision {
     // The result may hold large containers of the data, which reading the root brings back to this revision.
     void this.snapshot.data.root;
     return this.#answer.result;
+  }
+
+  get isCacheable(): boolean {
+    return this.#answer.cacheable;
   }
 
   get warning(): Warning | undefined {

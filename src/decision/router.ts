@@ -22,6 +22,7 @@ export interface Upstream extends Mount {
 /** All that follows from one path on one snapshot. */
 export interface Route {
   readonly snapshot: Snapshot;
+  readonly path: Path;
   readonly engine: Engine;
   readonly failMode: FailMode | undefined;
   /** Stands for the revision and the path at the start of a cache key. */
@@ -74,6 +75,7 @@ export class Router {
       closestAbove(this.#models, path);
     return {
       snapshot,
+      path,
       engine: mount?.engine ?? snapshot.rego,
       failMode: failModeOf(path, this.#settings),
       key: snapshot.revision + JSON.stringify(path),

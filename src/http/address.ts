@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net';
 import { SettingsError } from '../settings/setting.js';
 
 export interface TcpAddress {
@@ -38,4 +39,9 @@ export function describeAddress(address: Address): string {
   if ('socketPath' in address) return `unix://${address.socketPath}`;
   const { scheme, host, port } = address;
   return `${scheme ? `${scheme}://` : ''}${host.includes(':') ? `[${host}]` : host}:${port}`;
+}
+
+/** As OPA logs it: `@` for the client of a socket file. */
+export function clientAddressOf({ remoteAddress, remotePort }: Socket): string {
+  return remoteAddress === undefined ? '@' : describeAddress({ host: remoteAddress, port: remotePort! });
 }

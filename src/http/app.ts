@@ -3,6 +3,8 @@ import fastify, { type FastifyError, type FastifyInstance } from 'fastify';
 import { guardRoutes } from './access.js';
 import { explainBodyError, readBodiesAsText } from './body.js';
 import { sendError } from './errors.js';
+import { observeRoutes } from './observe.js';
+import { compressionOf } from './reply.js';
 import { logRequests } from './request-log.js';
 import { trackRevisions } from './revisions.js';
 import { authzenRoutes } from './routes/authzen.js';
@@ -11,12 +13,15 @@ import { dataWriteRoutes } from './routes/data-writes.js';
 import { dataRoutes } from './routes/data.js';
 import { healthRoutes } from './routes/health.js';
 import { homeRoutes } from './routes/home.js';
+import { metricsRoutes, operationRoutes } from './routes/operations.js';
 import { policyRoutes } from './routes/policies.js';
 import { queryRoutes } from './routes/query.js';
 import { repoRoutes } from './routes/repos.js';
 import { unsupportedRoutes } from './routes/unsupported.js';
 import type { Services } from './services.js';
 import { answerUnmatched } from './unmatched.js';
+
+export const DIAGNOSTIC_APIS = [healthRoutes, metricsRoutes];
 
 const APIS = [
   dataRoutes,
@@ -26,13 +31,14 @@ const APIS = [
   batchRoutes,
   authzenRoutes,
   repoRoutes,
-  healthRoutes,
   homeRoutes,
+  operationRoutes,
+  ...DIAGNOSTIC_APIS,
   unsupportedRoutes,
 ];
 
 /** The whole HTTP API. It listens nowhere: `app.routing` is its request handler once it is ready. */
-export function buildApp(services: Services): FastifyInstance {
+export function buildApp(services: Services, apis: typeof APIS = APIS): FastifyInstance {
   const { log, settings } = services;
   let requestCount = 0;
   // Fastify gets no logger, because it would make a child of it for every request.
@@ -47,12 +53,14 @@ export function buildApp(services: Services): FastifyInstance {
   app.setErrorHandler<FastifyError>((error, _request, reply) =>
     sendError(reply, explainBodyError(error, reply), log),
   );
-  readBodiesAsText(app);
+  app.decorate('compression', compressionOf(settings.serverSection));
+  readBodiesAsText(app, settings.serverSection?.decoding);
   guardRoutes(app, services);
   answerUnmatched(app);
   trackRevisions(app, services.state);
+  observeRoutes(app, services);
   logRequests(app, log, settings.requestLogLevel);
-  for (const api of APIS) app.register(api, services);
+  for (const api of apis) app.register(api, services);
   return app;
 }
 

@@ -3,6 +3,7 @@ import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from
 import { messageOf } from '../value/errors.js';
 import { decodeText } from '../value/text.js';
 import { ApiError } from './errors.js';
+import type { ServerSection } from './server-section.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
@@ -17,15 +18,24 @@ export const YAML_TYPE = 'application/yaml';
 const JSON_TYPE = 'application/json';
 
 /** Makes `request.body` the inflated text of the body, whatever its type. It is absent if there is no body. */
-export function readBodiesAsText(app: FastifyInstance): void {
+export function readBodiesAsText(app: FastifyInstance, decoding: ServerSection['decoding']): void {
+  const { max_length: maxSent = Infinity, gzip } = decoding ?? {};
+  app.addHook('onRoute', (route) => {
+    if (maxSent >= (route.bodyLimit ?? app.initialConfig.bodyLimit!)) return;
+    route.bodyLimit = maxSent;
+    route.config = { ...route.config, bodyLimitFlag: 'server.decoding.max_length' };
+  });
   app.removeAllContentTypeParsers();
   app.addContentTypeParser<Buffer>([JSON_TYPE, YAML_TYPE], { parseAs: 'buffer' }, (request, bytes, done) => {
     const encoding = request.headers['content-encoding'];
     if (encoding === undefined || bytes.length === 0 || !/gzip/i.test(encoding))
       return decode(request, bytes, done);
-    gunzip(bytes, { maxOutputLength: request.routeOptions.bodyLimit }, (error, inflated) => {
+    const { bodyLimit } = request.routeOptions;
+    const ownLimit = gzip?.max_length && (gzip.max_length < bodyLimit || bodyLimit === maxSent) ? gzip.max_length : undefined;
+    gunzip(bytes, { maxOutputLength: ownLimit ?? bodyLimit }, (error, inflated) => {
       if (!error) decode(request, inflated, done);
-      else if (error instanceof RangeError) done(pastRouteLimit(request));
+      else if (error instanceof RangeError)
+        done(ownLimit ? bodyTooLarge(ownLimit, 'server.decoding.gzip.max_length') : pastRouteLimit(request));
       else done(new ApiError('invalid_parameter', `could not decompress the body: ${error.message}`));
     });
   });

@@ -28,12 +28,15 @@ export function printDecision(
   timing: Timing | undefined,
   requestWarning: Warning | undefined,
 ): string {
-  const { result } = decision;
+  const { result, id } = decision;
   const warning = warningFor(decision, target) ?? requestWarning;
-  if (!warning && !timing && !target.provenance && !target.pretty)
-    return result === undefined ? '{}' : `{"result":${printJson(result)}}`;
+  if (!warning && !timing && !target.provenance && !target.pretty) {
+    if (id === undefined) return result === undefined ? '{}' : `{"result":${printJson(result)}}`;
+    return `{"decision_id":"${id}"${result === undefined ? '' : `,"result":${printJson(result)}`}}`;
+  }
 
   const document: PlainObject = {};
+  if (id !== undefined) document.decision_id = id;
   if (timing) document.metrics = metricsOf(decision, timing);
   if (target.provenance) document.provenance = provenanceOf(decision);
   if (result !== undefined) document.result = result;

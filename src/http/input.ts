@@ -18,6 +18,8 @@ export type TextRequest = FastifyRequest<{ Body: string | undefined }>;
 export interface KeyedInput {
   readonly input: Value | undefined;
   readonly inputKey: string;
+  /** The whole body, if the input is a member of it. */
+  readonly envelope?: PlainObject;
 }
 
 const NO_INPUT: KeyedInput = { input: undefined, inputKey: '' };
@@ -43,7 +45,7 @@ export function readWrappedInput(request: TextRequest, limits: Limits): KeyedInp
   if (envelope === null) return NO_INPUT;
   if (!isPlainObject(envelope))
     throw new ApiError('invalid_parameter', `${IN_BODY}: expected an object, not ${typeName(envelope)}`);
-  return { input: fieldOf(envelope, 'input') ?? undefined, inputKey: `input${inputKey}` };
+  return { input: fieldOf(envelope, 'input') ?? undefined, inputKey: `input${inputKey}`, envelope };
 }
 
 export function readInputParameter(text: string | undefined, limits: Limits): KeyedInput {

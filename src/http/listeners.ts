@@ -7,6 +7,7 @@ import type { Logger } from 'pino';
 import { SettingsError } from '../settings/setting.js';
 import { messageOf, PosternError } from '../value/errors.js';
 import { type Address, describeAddress, type TcpAddress } from './address.js';
+import { acceptH2c } from './h2c.js';
 import type { ListenSettings } from './settings.js';
 import { loadTls } from './tls.js';
 import { listenOnSocket } from './unix-socket.js';
@@ -25,9 +26,11 @@ export class Listeners {
   readonly #handler: http.RequestListener;
   readonly #settings: ListenSettings;
   readonly #log: Logger;
-  readonly #tls: SecureContextOptions | undefined;
+  #tls: SecureContextOptions | undefined;
   readonly #servers: http.Server[] = [];
   readonly #connections = new Set<Socket>();
+  readonly #sessionEnders: (() => void)[] = [];
+  #refresh: NodeJS.Timeout | undefined;
 
   constructor(handler: http.RequestListener, settings: ListenSettings, log: Logger) {
     this.#log = log;
@@ -48,16 +51,25 @@ export class Listeners {
         );
       }
     }
+    if (this.#settings.tlsRefreshMs > 0) this.#refresh = setInterval(() => this.#refreshCertificates(), this.#settings.tlsRefreshMs);
+  }
+
+  /** New connections get what the files now hold. If that is not usable it throws, and nothing changes. */
+  reloadCertificates(): void {
+    this.#tls = loadTls(this.#settings);
+    for (const server of this.#servers) if (server instanceof https.Server) server.setSecureContext(this.#tls!);
   }
 
   /** Stops accepting, and gives requests in flight the grace period. */
   async close(): Promise<void> {
+    clearInterval(this.#refresh);
     const closed = this.#servers.map((server) => {
       server.prependListener('request', (_request, response) => response.setHeader('connection', 'close'));
       return new Promise((resolve) => server.close(resolve));
     });
     const deadline = performance.now() + this.#settings.shutdownGraceSeconds * 1000;
     const poll = setInterval(() => {
+      for (const endSessions of this.#sessionEnders) endSessions();
       for (const server of this.#servers) server.closeIdleConnections();
       const isLate = performance.now() >= deadline;
       if (isLate) this.#log.warn('The grace period is over: closing the connections that remain.');
@@ -66,6 +78,14 @@ export class Listeners {
     }, DRAIN_POLL_MS);
     await Promise.all(closed);
     clearInterval(poll);
+  }
+
+  #refreshCertificates(): void {
+    try {
+      this.reloadCertificates();
+    } catch (error) {
+      this.#log.error({ error: messageOf(error) }, 'Cannot refresh the certificate: the old one stays in use.');
+    }
   }
 
   async #listen(address: Address): Promise<void> {
@@ -102,6 +122,7 @@ export class Listeners {
     const server = isSecure
       ? https.createServer({ ...options, ...this.#tls }, this.#handler)
       : http.createServer(options, this.#handler);
+    if (!isSecure && this.#settings.acceptsH2c) this.#sessionEnders.push(acceptH2c(server, this.#handler));
     const track = (socket: Socket): void => {
       this.#connections.add(socket.once('close', () => this.#connections.delete(socket)));
     };

@@ -2,13 +2,29 @@ import { gzip } from 'node:zlib';
 import type { FastifyReply } from 'fastify';
 import { printJson } from '../value/print-json.js';
 import type { Value } from '../value/value.js';
+import type { ServerSection } from './server-section.js';
 
-const SMALLEST_COMPRESSED = 1024;
+interface Compression {
+  readonly minLength: number;
+  readonly level: number | undefined;
+}
+
+declare module 'fastify' {
+  interface FastifyInstance {
+    readonly compression: Compression;
+  }
+}
+
 const ACCEPTS_GZIP = /(^|,)\s*gzip\s*(,|$|;\s*q=(?!0(\.0*)?\s*(,|$)))/i;
 const PRETTY = { indent: '  ' };
 
 // With a serializer, Fastify leaves the content type as it is. Without one, it adds a charset.
 const asPrinted = (text: string): string => text;
+
+export function compressionOf(section: ServerSection | undefined): Compression {
+  const given = section?.encoding?.gzip;
+  return { minLength: given?.min_length ?? 1024, level: given?.compression_level };
+}
 
 /** Sends a document as OPA prints it. */
 export function sendJson(reply: FastifyReply, document: Value, pretty: boolean = false): void {
@@ -19,7 +35,7 @@ export function sendJson(reply: FastifyReply, document: Value, pretty: boolean =
 export function sendJsonText(reply: FastifyReply, json: string): void {
   const text = `${json}\n`;
   reply.type('application/json').serializer(asPrinted);
-  if (text.length >= SMALLEST_COMPRESSED) {
+  if (text.length >= reply.server.compression.minLength) {
     reply.vary('Accept-Encoding');
     if (ACCEPTS_GZIP.test(reply.request.headers['accept-encoding'] ?? '')) return sendCompressed(reply, text);
   }
@@ -27,7 +43,7 @@ export function sendJsonText(reply: FastifyReply, json: string): void {
 }
 
 function sendCompressed(reply: FastifyReply, text: string): void {
-  gzip(text, (error, bytes) => {
+  gzip(text, { level: reply.server.compression.level }, (error, bytes) => {
     if (error) reply.send(text);
     else reply.header('content-encoding', 'gzip').send(bytes);
   });

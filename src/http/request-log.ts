@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
-import { describeAddress } from './address.js';
+import { clientAddressOf } from './address.js';
 import type { ApiSettings } from './settings.js';
 import { splitTarget } from './target.js';
 
@@ -8,11 +8,9 @@ import { splitTarget } from './target.js';
 export function logRequests(app: FastifyInstance, log: Logger, level: ApiSettings['requestLogLevel']): void {
   if (level === 'off' || !log.isLevelEnabled(level)) return;
   app.addHook('onResponse', (request, reply, done) => {
-    const { remoteAddress, remotePort } = request.socket;
     const entry = {
       req_id: Number(request.id),
-      client_addr:
-        remoteAddress === undefined ? '@' : describeAddress({ host: remoteAddress, port: remotePort! }),
+      client_addr: clientAddressOf(request.socket),
       actor: request.caller?.actor,
       req_method: request.method,
       req_path: splitTarget(request.url).path,

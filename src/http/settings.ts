@@ -1,8 +1,10 @@
 import type { AuthSettings } from '../auth/settings.js';
 import { decisionPath } from '../decision/path.js';
 import { type Declarations, SettingsError, type SettingsOf } from '../settings/setting.js';
-import { byteSize, integer, listOf, oneOf, scalar, text, timeout } from '../settings/types.js';
+import { byteSize, duration, integer, listOf, oneOf, scalar, text, toggle, timeout } from '../settings/types.js';
 import { parseAddress } from './address.js';
+import { cipherSuite } from './cipher-suites.js';
+import { serverSection } from './server-section.js';
 
 const fileMode = scalar('octal', (given) => {
   const digits = /^(?:0o?)?([0-7]{3})$/.exec(given)?.[1];
@@ -24,6 +26,12 @@ export const listenSettings = {
     default: 'localhost:8181',
     help: 'where to listen: HOST:PORT, :PORT or unix:///path',
   },
+  diagnosticAddresses: {
+    name: 'diagnostic-addr',
+    type: listOf(scalar('address', parseAddress)),
+    help: 'where to serve only /health and /metrics',
+  },
+  acceptsH2c: { name: 'h2c', type: toggle, help: 'also take HTTP/2 on the addresses without TLS' },
   socketMode: {
     name: 'unix-socket-perm',
     type: fileMode,
@@ -37,6 +45,13 @@ export const listenSettings = {
     type: text('file'),
     help: 'the authorities of client certificates, as PEM, for --authentication=tls',
   },
+  tlsRefreshMs: {
+    name: 'tls-cert-refresh-period',
+    type: duration,
+    default: '0',
+    help: 'read the certificate files again this often; with 0, only on SIGHUP',
+  },
+  cipherSuites: { name: 'tls-cipher-suites', type: listOf(cipherSuite), help: 'the suites that TLS 1.2 may use, by their IANA names' },
   minTlsVersion: {
     name: 'min-tls-version',
     type: oneOf('1.2', '1.3'),
@@ -98,6 +113,12 @@ export const apiSettings = {
     name: 'authzen-url',
     type: baseUrl,
     help: "the server's public URL, for AuthZEN's metadata behind a proxy",
+  },
+  serverSection: {
+    name: 'server',
+    type: serverSection,
+    fileOnly: true,
+    help: "OPA's limits on bodies, compression of replies and buckets of metrics",
   },
   requestLogLevel: {
     name: 'log-level-request',

@@ -7,7 +7,7 @@ import type { ListenSettings } from './settings.js';
 
 /** The checked certificate and key, or `undefined` if the settings name neither. */
 export function loadTls(settings: ListenSettings): TlsOptions | undefined {
-  const { tlsCertFile, tlsKeyFile, minTlsVersion } = settings;
+  const { tlsCertFile, tlsKeyFile, minTlsVersion, cipherSuites } = settings;
   const clients = settings.authentication === 'tls' ? clientOptions(settings) : undefined;
   if (tlsCertFile === undefined && tlsKeyFile === undefined) return undefined;
   if (tlsCertFile === undefined || tlsKeyFile === undefined)
@@ -15,7 +15,8 @@ export function loadTls(settings: ListenSettings): TlsOptions | undefined {
   try {
     const cert = readFileSync(tlsCertFile);
     const key = readFileSync(tlsKeyFile);
-    const options = { ...clients, cert, key, minVersion: `TLSv${minTlsVersion}` } as const;
+    const ciphers = cipherSuites.join(':') || undefined;
+    const options = { ...clients, cert, key, ciphers, minVersion: `TLSv${minTlsVersion}` } as const;
     createSecureContext(options);
     return options;
   } catch (error) {

@@ -11,10 +11,10 @@ const yaml = lazyPackage<typeof Yaml>('yaml');
  * Reads a JSON or YAML mapping with every scalar as the text that was written, so `0755` and `no` are not
  * turned into something else. Errors give a line but quote nothing, since the file may hold secrets.
  */
-export function readMappingFile(path: string): ReadonlyMap<string, RawValue> {
+export function readMappingFile(path: string, expand: (text: string) => string = String): ReadonlyMap<string, RawValue> {
   let content: unknown;
   try {
-    content = parse(decodeText(readFileSync(path)).replace(/\r\n?/g, '\n'));
+    content = parse(expand(decodeText(readFileSync(path))).replace(/\r\n?/g, '\n'));
   } catch (error) {
     throw new SettingsError(`cannot read ${path}: ${messageOf(error)}`);
   }

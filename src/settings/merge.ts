@@ -1,8 +1,10 @@
 import { messageOf } from '../value/errors.js';
-import { readMappingFile } from './config-file.js';
+import { readConfig } from './config.js';
 import {
   type Declarations,
+  entryOf,
   fileKeyOf,
+  type RawMapping,
   type RawValue,
   type Setting,
   SettingsError,
@@ -11,21 +13,16 @@ import {
   variableOf,
 } from './setting.js';
 import { didYouMean } from './suggest.js';
-import { text } from './types.js';
 
 export interface Sources {
   /** Each use of each flag, by the setting's name. */
   readonly flags?: ReadonlyMap<string, readonly string[]>;
   readonly environment?: Readonly<Record<string, string | undefined>>;
+  /** Another program's variables: the flags that they may set, each as `prefix` and the flag's name in capitals. */
+  readonly foreign?: { readonly prefix: string; readonly flags: readonly string[] };
+  /** Restates parts of the config file under the keys that are read. */
+  readonly translate?: (config: RawMapping) => RawMapping;
 }
-
-/** Declare this among the others to have the file read. */
-export const configFileSetting = {
-  name: 'config-file',
-  short: 'c',
-  type: text('file'),
-  help: 'read settings from a YAML or JSON file',
-} satisfies Setting;
 
 interface Given {
   readonly raw: RawValue;
@@ -41,17 +38,27 @@ export function mergeSettings<Declared extends Declarations>(
   declarations: Declared,
   sources: Sources = {},
 ): SettingsOf<Declared> {
+  return readSettings(declarations, sources).settings;
+}
+
+/** As `mergeSettings`, and also gives the config file with its overrides. */
+export function readSettings<Declared extends Declarations>(
+  declarations: Declared,
+  sources: Sources,
+): { settings: SettingsOf<Declared>; config: RawMapping } {
   const all = Object.values(declarations);
-  const fileName = all.includes(configFileSetting) ? fromProcess(configFileSetting, sources)?.raw : undefined;
-  const file = typeof fileName === 'string' ? readMappingFile(fileName) : new Map<string, RawValue>();
-  const faults = [...unknownVariables(all, sources), ...unknownKeys(all, file, String(fileName))];
+  const usesOf = (setting: Setting): readonly string[] =>
+    all.includes(setting) ? (usesInProcess(setting, sources)?.uses ?? []) : [];
+  const { config, sourceOf } = readConfig(usesOf, sources.environment ?? {});
+  const file = sources.translate?.(config) ?? config;
+  const faults = [...unknownVariables(all, sources), ...unknownKeys(all, file, sourceOf)];
 
   const values: Record<string, unknown> = {};
   for (const [property, setting] of Object.entries(declarations)) {
     const key = fileKeyOf(setting);
     const candidates = [
       fromProcess(setting, sources),
-      { raw: file.get(key) ?? null, origin: `${key} in ${fileName}` },
+      { raw: setting.notInFile ? null : entryOf(file, key), origin: `${key} in ${sourceOf(key)}` },
       { raw: setting.default ?? null, origin: `the default of --${setting.name}` },
     ];
     const given = candidates.find((candidate) => candidate && candidate.raw !== null);
@@ -63,34 +70,45 @@ export function mergeSettings<Declared extends Declarations>(
     }
   }
   if (faults.length > 0) throw new SettingsError(faults.join('\n'));
-  return values as SettingsOf<Declared>;
+  return { settings: values as SettingsOf<Declared>, config };
 }
 
-function fromProcess(setting: Setting, { flags, environment }: Sources): Given | undefined {
+function fromProcess(setting: Setting, sources: Sources): Given | undefined {
+  const given = usesInProcess(setting, sources);
+  if (!given) return undefined;
+  const { uses, origin } = given;
+  return { raw: setting.type.repeats ? uses.flatMap((use) => use.split(',')) : uses.at(-1)!, origin };
+}
+
+function usesInProcess(
+  setting: Setting,
+  { flags, environment, foreign }: Sources,
+): { uses: readonly string[]; origin: string } | undefined {
   if (setting.fileOnly) return undefined;
-  const rawOf = (uses: readonly string[]): RawValue =>
-    setting.type.repeats ? uses.flatMap((use) => use.split(',')) : uses.at(-1)!;
   const uses = flags?.get(setting.name);
-  if (uses) return { raw: rawOf(uses), origin: `--${setting.name}` };
-  const origin = [variableOf(setting), setting.otherVariable].find((name) => name && environment?.[name]);
-  return origin ? { raw: rawOf([environment![origin]!]), origin } : undefined;
+  if (uses) return { uses, origin: `--${setting.name}` };
+  const foreignVariable = foreign?.flags.includes(setting.name) ? variableOf(setting, foreign.prefix) : undefined;
+  const origin = [variableOf(setting), setting.otherVariable, foreignVariable].find((name) => name && environment?.[name]);
+  return origin ? { uses: [environment![origin]!], origin } : undefined;
 }
 
-function unknownVariables(all: readonly Setting[], { environment = {} }: Sources): string[] {
-  const known = all.filter((setting) => !setting.fileOnly).map(variableOf);
-  return Object.keys(environment)
-    .filter((name) => name.startsWith(VARIABLE_PREFIX) && !known.includes(name))
-    .filter((name) => !SERVICE_VARIABLE.test(name) && !SERVICE_LINK.test(`${name}=${environment[name]}`))
-    .map((name) => `unknown variable ${name}${didYouMean(name, known, VARIABLE_PREFIX)}`);
+function unknownVariables(all: readonly Setting[], { environment = {}, foreign }: Sources): string[] {
+  const unknown = (prefix: string, settings: readonly Setting[]): string[] => {
+    const known = settings.map((setting) => variableOf(setting, prefix));
+    return Object.keys(environment)
+      .filter((name) => name.startsWith(prefix) && !known.includes(name))
+      .filter((name) => !SERVICE_VARIABLE.test(name) && !SERVICE_LINK.test(`${name}=${environment[name]}`))
+      .map((name) => `unknown variable ${name}${didYouMean(name, known, prefix)}`);
+  };
+  return [
+    ...unknown(VARIABLE_PREFIX, all.filter(({ fileOnly }) => !fileOnly)),
+    ...(foreign ? unknown(foreign.prefix, all.filter(({ name }) => foreign.flags.includes(name))) : []),
+  ];
 }
 
-function unknownKeys(
-  all: readonly Setting[],
-  file: ReadonlyMap<string, RawValue>,
-  fileName: string,
-): string[] {
-  const known = all.filter((setting) => setting !== configFileSetting).map(fileKeyOf);
-  return [...file.keys()]
+function unknownKeys(all: readonly Setting[], file: RawMapping, sourceOf: (key: string) => string): string[] {
+  const known = all.filter(({ notInFile }) => !notInFile).map(fileKeyOf);
+  return Object.keys(file)
     .filter((key) => !known.includes(key))
-    .map((key) => `unknown key ${JSON.stringify(key)} in ${fileName}${didYouMean(key, known)}`);
+    .map((key) => `unknown key ${JSON.stringify(key)} in ${sourceOf(key)}${didYouMean(key, known)}`);
 }

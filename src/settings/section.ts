@@ -1,6 +1,7 @@
 import { messageOf } from '../value/errors.js';
 import { type RawValue, SettingsError, type SettingType } from './setting.js';
 import { didYouMean } from './suggest.js';
+import { scalar } from './types.js';
 
 type Fields = Readonly<Record<string, SettingType<unknown>>>;
 
@@ -51,6 +52,13 @@ export function unsupported(feature: string): SettingType<never> {
       throw new SettingsError(`Postern does not support ${feature}`);
     },
   };
+}
+
+/** Accepts only the value that OPA has by default. */
+export function only(value: string, feature: string): SettingType<string> {
+  return scalar(value, (given) =>
+    given === value || given === '' ? value : unsupported(feature).read(given),
+  );
 }
 
 /** `type`, with a further check or conversion. */

@@ -1,7 +1,20 @@
 import { PosternError } from '../value/errors.js';
 
 /** What a flag, a variable or the config file gives. Scalars are always text, so all three read alike. */
-export type RawValue = string | null | readonly RawValue[] | { readonly [key: string]: RawValue };
+export type RawValue = string | null | readonly RawValue[] | RawMapping;
+
+export interface RawMapping {
+  readonly [key: string]: RawValue;
+}
+
+export function isMapping(raw: RawValue): raw is RawMapping {
+  return typeof raw === 'object' && raw !== null && !Array.isArray(raw);
+}
+
+/** What lies under these keys, or `null`. */
+export function entryOf(raw: RawValue, ...keys: string[]): RawValue {
+  return keys.reduce((at, key) => (isMapping(at) && Object.hasOwn(at, key) ? at[key]! : null), raw);
+}
 
 export interface SettingType<Result> {
   /** Stands for the value in `--help`. A switch has none. */
@@ -29,6 +42,8 @@ export interface Setting<Result = unknown> {
   readonly secret?: boolean;
   /** A section of the config file, with no flag and no variable. */
   readonly fileOnly?: boolean;
+  /** Has no key in the config file. */
+  readonly notInFile?: boolean;
   /** Leaves the flag out of `--help`. */
   readonly hidden?: boolean;
 }
@@ -57,6 +72,6 @@ export function fileKeyOf(setting: Setting): string {
 
 export const VARIABLE_PREFIX = 'POSTERN_';
 
-export function variableOf(setting: Setting): string {
-  return VARIABLE_PREFIX + fileKeyOf(setting).toUpperCase();
+export function variableOf(setting: Setting, prefix: string = VARIABLE_PREFIX): string {
+  return prefix + fileKeyOf(setting).toUpperCase();
 }

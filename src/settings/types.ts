@@ -15,6 +15,8 @@ export function scalar<Result>(placeholder: string, parse: (text: string) => Res
   };
 }
 
+export const anyText: SettingType<string> = scalar('text', (given) => given);
+
 export function text(placeholder: string): SettingType<string> {
   return scalar(placeholder, (given) => {
     if (given === '') throw new SettingsError('expected a value that is not empty');
@@ -31,6 +33,21 @@ export const toggle: WithUnset<boolean> = {
     throw new SettingsError('expected true, 1, false or 0');
   },
 };
+
+/** A switch in one of OPA's sections, where YAML's capitals count too. */
+export const boolean: WithUnset<boolean> = {
+  unset: false,
+  read: (raw) => toggle.read(typeof raw === 'string' ? raw.toLowerCase() : raw),
+};
+
+export function decimal(least: number, most: number = Infinity): SettingType<number> {
+  const range = most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`;
+  return scalar('number', (given) => {
+    const number = given === '' ? NaN : Number(given);
+    if (Number.isFinite(number) && number >= least && number <= most) return number;
+    throw new SettingsError(`expected a number ${range}`);
+  });
+}
 
 export function oneOf<const Choice extends string>(...choices: Choice[]): SettingType<Choice> {
   return scalar(choices.join('|'), (given) => {

@@ -1,11 +1,12 @@
 import { join } from 'node:path';
 import t from 'tap';
 import { combineSettings } from '#postern/settings/combine.js';
-import { configFileSetting, mergeSettings } from '#postern/settings/merge.js';
+import { configFileSettings } from '#postern/settings/config.js';
+import { mergeSettings } from '#postern/settings/merge.js';
 import * as types from '#postern/settings/types.js';
 
 const declarations = {
-  configFile: configFileSetting,
+  ...configFileSettings,
   ttl: { name: 'cache-ttl', type: types.duration, default: '1s' },
   mode: { name: 'fail-mode', type: types.oneOf('closed', 'open'), default: 'closed' },
   names: { name: 'name', type: types.listOf(types.text('name')) },

@@ -5,7 +5,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { Header } from 'tar/header';
 import { Sandbox } from '#postern/engines/isolation/sandbox.js';
-import { configFileSetting, mergeSettings } from '#postern/settings/merge.js';
+import { configFileSettings } from '#postern/settings/config.js';
+import { mergeSettings } from '#postern/settings/merge.js';
 import { openState } from '#postern/state/open.js';
 import { stateSettings } from '#postern/state/settings.js';
 import { printJson } from '#postern/value/print-json.js';
@@ -56,7 +57,7 @@ export function settingsWith({ config, ...flags } = {}) {
     name,
     [String(use)],
   ]);
-  return mergeSettings({ ...stateSettings, configFile: configFileSetting }, { flags: new Map(uses) });
+  return mergeSettings({ ...stateSettings, ...configFileSettings }, { flags: new Map(uses) });
 }
 
 /** Opens a state until the test ends. It also has a `writer`, the lines it `logged`, `ask(path, input)` and `dataText()`. */

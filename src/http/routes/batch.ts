@@ -26,7 +26,7 @@ export async function batchRoutes(app: FastifyInstance, services: Services): Pro
     const itemTarget = { ...target, pretty: false };
     const ids = sortedKeys(inputs);
     const failed = new Set<string>();
-    const { printed } = await runBatch(request, services, {
+    const { batch, printed } = await runBatch(request, services, {
       items: ids,
       questionOf: (id) => ({ path, strictBuiltinErrors, input: merge(common, inputs[id]!) ?? undefined }),
       print(outcome, id) {
@@ -42,6 +42,7 @@ export async function batchRoutes(app: FastifyInstance, services: Services): Pro
       return `${quoteJson(id)}:${withFields(fields, printed[at]!)}`;
     });
     const envelope: PlainObject = {};
+    if (batch.id !== undefined) envelope.batch_decision_id = batch.id;
     if (target.metrics) envelope.metrics = handlerMetrics(started);
     const json = withFields(envelope, `{"responses":{${responses.join()}}}`);
     if (target.pretty) sendJson(reply.code(status), parseJson(json, Infinity), true);

@@ -13,20 +13,23 @@ import {
   readWrappedInput,
   type TextRequest,
 } from '../input.js';
+import { exactInputText } from '../input-text.js';
 import { sendJson, sendJsonText, whenReady } from '../reply.js';
 import type { Services } from '../services.js';
 
 const MISSING_INPUT: Warning = { code: 'api_usage_warning', message: "'input' key missing from the request" };
 
 /** The reading half of OPA's Data API. */
-export async function dataRoutes(app: FastifyInstance, { decider, settings }: Services): Promise<void> {
+export async function dataRoutes(app: FastifyInstance, { decider, logging, settings }: Services): Promise<void> {
   function decide(
     request: TextRequest,
     target: DataTarget,
-    { input, inputKey }: KeyedInput,
+    given: KeyedInput,
   ): Decision | Promise<Decision> {
     const { path, strictBuiltinErrors } = target;
-    return decider.decide({ path, input, inputKey, strictBuiltinErrors, caller: request.caller });
+    const { input, inputKey } = given;
+    const inputText = logging && exactInputText(request, given);
+    return decider.decide({ path, input, inputKey, inputText, strictBuiltinErrors, caller: request.caller });
   }
 
   function answerWrapped(request: TextRequest, reply: FastifyReply, target: DataTarget): void {

@@ -16,8 +16,6 @@ export const UNSUPPORTED_APIS: readonly UnsupportedApi[] = [
     urls: ['/v1/compile', '/v1/compile/*'],
     action: 'export',
   },
-  { name: 'the Config API', methods: ['GET'], urls: ['/v1/config'], action: 'export' },
-  { name: 'the Status API', methods: ['GET'], urls: ['/v1/status'], action: 'read' },
 ];
 
 /** Parts of OPA's API that Postern lacks say so, where a 404 could be taken for a missing document. */

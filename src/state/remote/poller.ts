@@ -11,13 +11,11 @@ import type { State } from '../state.js';
 import { activate } from './activate.js';
 import type { BundleSource } from './bundle-source.js';
 import { download, openArchive, StatusError } from './download.js';
+import { nextDelay, SHORTEST_DELAY_MS } from './pacing.js';
 import { persist } from './persistence.js';
 import type { BundleEvent, BundleStatus } from './status.js';
 
 /** The first wait after a failure, and the least time between two requests. */
-const SHORTEST_DELAY_MS = 100;
-const BACKOFF_FACTOR = 1.6;
-
 export interface PollerOptions {
   readonly state: State;
   readonly log: Log;
@@ -69,10 +67,7 @@ export class BundlePoller {
   }
 
   #delay(failures: number): number {
-    const { minMs, maxMs } = this.#source.polling;
-    if (failures > 0)
-      return Math.min(SHORTEST_DELAY_MS * BACKOFF_FACTOR ** (failures - 1), maxMs) * (1 - Math.random() / 5);
-    return this.#waitSeconds() ? 0 : minMs + Math.random() * (maxMs - minMs);
+    return failures === 0 && this.#waitSeconds() ? 0 : nextDelay(this.#source.polling, failures);
   }
 
   #waitSeconds(): number | undefined {

@@ -10,6 +10,7 @@ import type { BundleEvent, BundleStatus } from './status.js';
 export class RemoteBundles {
   readonly #stop = new AbortController();
   readonly #listeners = new Set<(event: BundleEvent) => void>();
+  readonly #latestEvents = new Map<string, BundleEvent>();
   readonly #pollers: readonly BundlePoller[];
   #running: Promise<unknown> | undefined;
 
@@ -17,11 +18,17 @@ export class RemoteBundles {
     const { signal } = this.#stop;
     setMaxListeners(0, signal);
     const report = (event: BundleEvent): void => this.#listeners.forEach((listener) => listener(event));
+    this.onEvent((event) => event.outcome !== 'unchanged' && this.#latestEvents.set(event.status.name, event));
     this.#pollers = sources.map((source) => new BundlePoller(source, { state, log, signal, report }));
   }
 
   get statuses(): BundleStatus[] {
     return this.#pollers.map(({ status }) => status);
+  }
+
+  /** The latest activation or failure of each bundle, for a listener who comes late. */
+  get latestEvents(): BundleEvent[] {
+    return [...this.#latestEvents.values()];
   }
 
   /** Whether each bundle has been activated at least once. */

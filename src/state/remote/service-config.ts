@@ -1,13 +1,12 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
-import { refined, required, section, unsupported, withDefault } from '../../settings/section.js';
+import { only, refined, required, section, unsupported, withDefault } from '../../settings/section.js';
 import { type RawValue, SettingsError, type SettingType } from '../../settings/setting.js';
-import { integer, listOf, mapOf, scalar, text, toggle } from '../../settings/types.js';
+import { anyText, boolean, integer, listOf, mapOf, scalar, text } from '../../settings/types.js';
 
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 /** Timers cannot wait much longer. */
 export const MAX_SECONDS = 2_000_000;
 
-const anyText = scalar('text', (given) => given);
 const file = text('file');
 
 const httpUrl = scalar('url', (given) => {
@@ -26,13 +25,6 @@ const headers = withDefault(
   }),
   {},
 );
-
-/** Accepts only the value that OPA has by default. */
-function only(value: string, feature: string): SettingType<string> {
-  return scalar(value, (given) =>
-    given === value || given === '' ? value : unsupported(feature).read(given),
-  );
-}
 
 const bearer = refined(
   section({ token: text('token'), token_path: file, scheme: withDefault(text('scheme'), 'Bearer') }),
@@ -68,7 +60,7 @@ const OAUTH2_EXTENSIONS = [
   'azure_keyvault',
 ];
 
-const trust = { ca_cert: file, system_ca_required: toggle };
+const trust = { ca_cert: file, system_ca_required: boolean };
 
 const credentials = section({
   bearer,
@@ -99,7 +91,7 @@ const service = refined(
     url: required(httpUrl),
     headers,
     response_header_timeout_seconds: withDefault(integer(0, MAX_SECONDS), 10),
-    allow_insecure_tls: toggle,
+    allow_insecure_tls: boolean,
     tls: section(trust),
     credentials,
   }),

@@ -5,32 +5,21 @@ import {
   type SettingsOf,
   type SettingType,
 } from '../../settings/setting.js';
-import { integer, listOf, mapOf, scalar, text, toggle } from '../../settings/types.js';
+import { boolean, integer, listOf, mapOf, scalar, text } from '../../settings/types.js';
 import { readVerificationKey, signingAlgorithm } from '../bundle/signing-key.js';
+import { delayFields, paceOf } from './pacing.js';
 import { MAX_SECONDS, servicesSection } from './service-config.js';
 
-const seconds = integer(0, MAX_SECONDS);
-
 const polling = refined(
-  section({
-    min_delay_seconds: seconds,
-    max_delay_seconds: seconds,
-    long_polling_timeout_seconds: integer(1, MAX_SECONDS),
-  }),
-  ({ min_delay_seconds: min, max_delay_seconds: max, long_polling_timeout_seconds: longPollSeconds }) => {
-    if ((min === undefined) !== (max === undefined))
-      throw new SettingsError('expected both min_delay_seconds and max_delay_seconds, or neither');
-    const [minMs, maxMs] = [(min ?? 60) * 1000, (max ?? 120) * 1000];
-    if (maxMs < minMs) throw new SettingsError('max_delay_seconds is less than min_delay_seconds');
-    return { minMs, maxMs, longPollSeconds };
-  },
+  section({ ...delayFields, long_polling_timeout_seconds: integer(1, MAX_SECONDS) }),
+  (given) => ({ ...paceOf(given, { minMs: 60_000, maxMs: 120_000 }), longPollSeconds: given.long_polling_timeout_seconds }),
 );
 
 export const bundleSection = section({
   service: text('name'),
   resource: text('path'),
   polling: withDefault(polling, polling.read({})),
-  persist: toggle,
+  persist: boolean,
   signing: section({ keyid: text('name'), scope: text('scope'), exclude_files: listOf(text('pattern')) }),
   size_limit_bytes: integer(1),
   trigger: scalar('periodic', (given) =>
@@ -44,6 +33,8 @@ export type BundleConfig = ReturnType<typeof bundleSection.read>;
 const keyMaterial: SettingType<string> = {
   read(raw) {
     if (typeof raw !== 'string' || raw === '') throw new SettingsError('expected a key, a secret or a file');
+    // Anyone could guess a secret that is the name of its variable.
+    if (/^\$\{\w+\}$/.test(raw)) throw new SettingsError('expected a key, but its variable is not set');
     return raw;
   },
 };
