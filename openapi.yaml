@@ -1240,6 +1240,7 @@ components:
       type: object
       required: [mergeable, policies, bootstrap, draft, repo, branch, actor, main_revision]
       properties:
+        decision_id: { type: string, format: uuid, description: Only while decisions are logged. }
         mergeable: { type: boolean }
         policies:
           type: array

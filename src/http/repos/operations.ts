@@ -25,7 +25,7 @@ export interface Operation {
   readonly method: string;
   /** What follows `/-/`. The part in braces may hold slashes. */
   readonly template: string;
-  /** Whether a delegate may name the actor. */
+  /** Whether it gives a verdict. Only then may a delegate name the actor. */
   readonly isDelegable?: boolean;
   run(call: Call): Promise<Outcome | void>;
 }

@@ -5,12 +5,14 @@ import { Visit } from '../../gate/visit.js';
 import { resolveActor } from '../../models/actor.js';
 import { splitRepoUrl } from '../../models/docstore/target.js';
 import { canonicalIdentity } from '../../models/identity.js';
+import type { Caller } from '../../models/model.js';
 import { requiredObject, ShapeError } from '../../models/shape.js';
 import { CompileError } from '../../rego/errors.js';
 import type { PlainObject } from '../../value/value.js';
 import { ApiError } from '../errors.js';
 import { readBareInput, type TextRequest } from '../input.js';
 import { sendJson } from '../reply.js';
+import { judgeLogged } from '../repos/logged.js';
 import { findOperation, type Outcome } from '../repos/operations.js';
 import type { Services } from '../services.js';
 import { splitTarget } from '../target.js';
@@ -20,10 +22,10 @@ const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'];
 /** Roles and merge gates. One route takes them all, since the names of repositories and branches hold slashes. */
 export async function repoRoutes(
   app: FastifyInstance,
-  { repos, state, settings, log }: Services,
+  { repos, state, settings, log, logging }: Services,
 ): Promise<void> {
   async function serve(request: TextRequest): Promise<Outcome | void> {
-    const { method, caller } = request;
+    const { method } = request;
     const { path, query } = splitTarget(request.url);
     const target = splitRepoUrl(path);
     if (!target) throw new GateError('not_found', 'expected a path such as /repos/{name}/-/roles');
@@ -31,16 +33,25 @@ export async function repoRoutes(
     const { fields, body } = readBody(request, settings);
 
     const named = fields.actor ?? new URLSearchParams(query).get('actor');
-    const actor = found?.operation.isDelegable ? resolveActor(named, caller, 'actor') : caller.actor;
-    const visit = new Visit({
-      state: state.holder,
-      bootstrapAdmin: settings.bootstrapAdmin,
-      call: { ...target, method, branch: fields.branch },
-      caller,
-      actor: actor && canonicalIdentity(actor),
-    });
-    if (!found) throw new GateError('not_found', `Postern does not serve ${method} ${target.path}`);
-    return found.operation.run({ repos, visit, name: found.name, body });
+    const run = async (caller: Caller): Promise<Outcome | void> => {
+      const actor = found?.operation.isDelegable ? resolveActor(named, caller, 'actor') : caller.actor;
+      const visit = new Visit({
+        state: state.holder,
+        bootstrapAdmin: settings.bootstrapAdmin,
+        call: { ...target, method, branch: fields.branch },
+        caller,
+        actor: actor && canonicalIdentity(actor),
+      });
+      if (!found) throw new GateError('not_found', `Postern does not serve ${method} ${target.path}`);
+      return found.operation.run({ repos, visit, name: found.name, body });
+    };
+    if (!logging || !found?.operation.isDelegable) return run(request.caller);
+    const logged = ['repos', ...target.repo.split('/'), '-', ...target.path.split('/')];
+    return judgeLogged(
+      logging.log,
+      { snapshot: state.current, path: logged, input: fields, caller: request.caller },
+      run,
+    );
   }
 
   function logVerdict({ id, caller, url }: TextRequest, { policies, ...verdict }: Verdict): void {
