@@ -4,7 +4,8 @@ info:
   version: 0.1.0
   description: >-
     Policy decisions in OPA's protocol. `x-action` is what a caller must be allowed to do: with tokens and no
-    access policy, only `read` is. A URL with a trailing slash, or an empty or dot segment, gets a redirect.
+    access policy, only `read` is. Under `--authorization=basic`, every route but `/healthz` and those of repositories
+    answers 401 if `system.authz` denies the request, and 500 if it is undefined or fails. A URL with a trailing slash, or an empty or dot segment, gets a redirect.
 servers:
   - url: http://localhost:8181
 security:
@@ -722,11 +723,15 @@ paths:
                 additionalProperties: false
                 properties:
                   store: { const: behind, description: Decisions are made on the last snapshot. }
+        '401': { $ref: '#/components/responses/Unauthorized' }
         '500':
           description: A bundle has not been activated yet, or the store has been away for longer than `--max-staleness`.
           content:
             application/json:
-              schema: { type: object, required: [error], properties: { error: { type: string } } }
+              schema:
+                anyOf:
+                  - { type: object, required: [error], properties: { error: { type: string } } }
+                  - $ref: '#/components/schemas/Error'
 
   /healthz:
     get:

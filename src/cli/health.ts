@@ -30,6 +30,8 @@ async function probe(address: Address, hasCertificate: boolean): Promise<void> {
     response.resume();
     if (response.statusCode !== 200) throw new Error(`status ${response.statusCode}`);
   } catch (error) {
+    // A server that asks for a client's certificate is up, and the probe has none to show.
+    if ((error as NodeJS.ErrnoException).code === 'ERR_SSL_TLSV13_ALERT_CERTIFICATE_REQUIRED') return;
     throw new PosternError('unhealthy', `${describeAddress(address)} is not healthy: ${messageOf(error)}`);
   }
 }

@@ -25,7 +25,13 @@ export interface Problem<Code extends string = CompileErrorCode> {
 
 export function describeProblem({ code, message, location }: Problem<string>): string {
   if (!location) return `${code}: ${message}`;
-  const place = location.file ? `${location.file}:${location.row}` : `${location.row}:${location.col}`;
+  const { file, row, col } = location;
+  // OPA leaves the column out. One line of a YAML or Cedar policy often holds a whole rule.
+  const place = !file
+    ? `${row}:${col}`
+    : code === 'policy_error'
+      ? `${file}:${row}:${col}`
+      : `${file}:${row}`;
   return `${place}: ${code}: ${message}`;
 }
 

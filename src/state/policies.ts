@@ -67,6 +67,7 @@ export function compilePolicies(
     compileModelPolicies({ cedar, branchPolicy, accessPolicy }, previous?.models),
   );
   problems.throwIfAny();
+  warnings.push(...idleAccessRules(models!));
   const linked = linkWasm(
     rego!.policy,
     wasm.map(({ policy }) => policy),
@@ -92,6 +93,16 @@ export function bindPolicies(
     }),
     modelPolicies: models,
   };
+}
+
+/** The server's own requests name no branch, so a rule that needs one is probably a mistake. */
+function idleAccessRules({ accessPolicy }: ModelPolicies): string[] {
+  return (accessPolicy?.definition.rules ?? [])
+    .filter(({ condition }) => condition?.field === 'branch' && condition.scope !== 'any')
+    .map(
+      ({ id }) =>
+        `the access policy's rule ${JSON.stringify(id)} grants nothing on this server, which has no branches: use branch_scope: any`,
+    );
 }
 
 function compileRego(

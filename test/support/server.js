@@ -102,12 +102,12 @@ export async function startServer(t, args = [], { bare = false, ...options } = {
 /**
  * One request to an `http://`, `https://` or `unix://` base, with the path sent exactly as given. A body that is
  * not text or bytes is sent as JSON, with no content type. Gives `{ status, headers, bytes, text, json }`.
- * Rejects if a reply from Postern does not fit openapi.yaml.
+ * Rejects if a reply from Postern does not fit openapi.yaml, unless `isChecked` is false.
  */
 export async function send(
   base,
   path,
-  { body, method = body === undefined ? 'GET' : 'POST', token, ...options } = {},
+  { body, method = body === undefined ? 'GET' : 'POST', token, isChecked = true, ...options } = {},
 ) {
   const { protocol, hostname, port } = new URL(base);
   const target =
@@ -123,7 +123,7 @@ export async function send(
       .on('error', reject)
       .end(isRaw ? body : JSON.stringify(body));
   });
-  if (isPostern) checkReply(method, path, received);
+  if (isPostern && isChecked) checkReply(method, path, received);
   return received;
 }
 

@@ -56,7 +56,13 @@ const ALGORITHMS = {
   'ed25519 sha256': sequence(objectId('1.3.101.112')),
 };
 
-const distinguishedName = (name) => sequence(der(0x31, sequence(objectId('2.5.4.3'), der(0x0c, name))));
+/** A common name, or a list of `[last arc of the attribute's id, text]`. */
+const distinguishedName = (name) =>
+  sequence(
+    ...(Array.isArray(name) ? name : [[3, name]]).map(([arc, text]) =>
+      der(0x31, sequence(objectId(`2.5.4.${arc}`), der(0x0c, text))),
+    ),
+  );
 const publicKeyInfo = (key) => createPublicKey(key).export({ format: 'der', type: 'spki' });
 
 function signed(label, key, hash, contentFor) {

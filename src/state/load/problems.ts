@@ -52,8 +52,8 @@ export class Problems {
     if (error instanceof LoadError || error instanceof CompileError)
       for (const problem of error.problems) this.list.push(problem);
     else if (error instanceof PolicyFileError)
-      for (const problem of error.problems)
-        this.add(problem.file, problem.message, problem.line, problem.column);
+      for (const { file: name, line: row, column: col, message } of error.problems)
+        this.list.push({ code: 'policy_error', message, location: { file: name, row, col } });
     else if (error instanceof FileFault) this.add(file, error.message, error.line, error.column);
     else this.add(file, withoutSystemCall(messageOf(error)));
     return undefined;
