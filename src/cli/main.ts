@@ -26,6 +26,11 @@ const COMMANDS: readonly CommandEntry[] = [
   },
   { names: ['gate'], summary: 'run the merge gates of a git repository', load: () => import('./gate.js') },
   { names: ['roles'], summary: "manage a repository's roles on a server", load: () => import('./roles.js') },
+  {
+    names: ['store'],
+    summary: 'export and import what the API has written',
+    load: () => import('./store.js'),
+  },
   { names: ['health'], summary: 'check that a running server answers', load: () => import('./health.js') },
   { names: ['eval'], summary: 'evaluate a Rego query', load: () => import('./eval.js') },
   {

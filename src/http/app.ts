@@ -57,7 +57,7 @@ export function buildApp(services: Services, apis: typeof APIS = APIS): FastifyI
   readBodiesAsText(app, settings.serverSection?.decoding);
   guardRoutes(app, services);
   answerUnmatched(app);
-  trackRevisions(app, services.state);
+  trackRevisions(app, services);
   observeRoutes(app, services);
   logRequests(app, log, settings.requestLogLevel);
   for (const api of apis) app.register(api, services);

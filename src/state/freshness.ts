@@ -88,9 +88,6 @@ export class Freshness {
         'replica_stale',
         'this server has been out of step with its store for longer than --max-staleness',
       );
-    return new FreshnessError(
-      'revision_not_reached',
-      `revision ${revision} was demanded, and this server is at ${this.#revision}`,
-    );
+    return new FreshnessError('revision_not_reached', `this server does not have revision ${revision} yet`);
   }
 }

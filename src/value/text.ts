@@ -41,7 +41,7 @@ function isUtf32(buffer: Buffer): boolean {
 
 // Text holds no NUL, and the syntax of all our formats is ASCII. So without a mark, zero bytes that keep to one
 // side of each pair mean UTF-16.
-function utf16ByteOrder(buffer: Buffer): 'little' | 'big' | undefined {
+export function utf16ByteOrder(buffer: Buffer): 'little' | 'big' | undefined {
   if (buffer[0] === 0xff && buffer[1] === 0xfe) return 'little';
   if (buffer[0] === 0xfe && buffer[1] === 0xff) return 'big';
   const pairs = Math.min(buffer.length, SNIFFED_BYTES) >> 1;

@@ -2,7 +2,7 @@ import { closeSync, existsSync, openSync, statSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import Database from 'libsql';
 import { messageOf } from '../../value/errors.js';
-import { StoreError } from './store.js';
+import { StoreError, type StoreErrorCode } from './store.js';
 
 export type Connection = Database.Database;
 
@@ -12,6 +12,7 @@ const SMALLEST_PAGE = 512;
 const FIRST_PAGE = 4096;
 const BUSY_TIMEOUT_MS = 10_000;
 const RETRY_MS = 10;
+const DAMAGE = /malformed|not a database|no such (table|column|index)|unsupported file format/;
 
 /** Each step makes the next format version. A released step is never edited. */
 const MIGRATIONS: readonly string[] = [
@@ -29,6 +30,12 @@ const MIGRATIONS: readonly string[] = [
    CREATE INDEX entries_by_revision ON entries (revision);
    CREATE INDEX deletions_by_revision ON entries (revision) WHERE value IS NULL;`,
 ];
+
+export function faultOf(error: unknown): { code: StoreErrorCode; problem: string } {
+  const problem = messageOf(error);
+  if (error instanceof StoreError) return { code: error.code, problem };
+  return { code: DAMAGE.test(problem) ? 'store_corrupt' : 'store_unavailable', problem };
+}
 
 export function scalarOf<Result = number>(connection: Connection, sql: string): Result {
   return (connection.prepare(sql).raw().all() as [Result][])[0]![0];

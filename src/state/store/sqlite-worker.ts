@@ -1,7 +1,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { messageOf } from '../../value/errors.js';
 import { SqliteFile } from './sqlite-file.js';
-import { type Change, StoreError, type StoreErrorCode } from './store.js';
+import { faultOf } from './sqlite-schema.js';
+import type { Change, StoreErrorCode } from './store.js';
 
 export type Request =
   | { readonly method: 'changesSince'; readonly revision: number }
@@ -10,8 +10,6 @@ export type Request =
 
 export type Reply =
   { readonly result: unknown } | { readonly code: StoreErrorCode; readonly problem: string };
-
-const DAMAGE = /malformed|not a database|no such (table|column|index)|unsupported file format/;
 
 let file: SqliteFile | undefined;
 
@@ -27,9 +25,7 @@ function replyTo(request: Request): Reply {
   try {
     return { result: serve(request) };
   } catch (error) {
-    const problem = messageOf(error);
-    if (error instanceof StoreError) return { code: error.code, problem };
-    return { code: DAMAGE.test(problem) ? 'store_corrupt' : 'store_unavailable', problem };
+    return faultOf(error);
   }
 }
 
