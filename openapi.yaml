@@ -464,6 +464,7 @@ paths:
 
   /repos/{repo}/-/roles:
     parameters:
+      - $ref: '#/components/parameters/MinRevision'
       - $ref: '#/components/parameters/Repo'
     get:
       operationId: listRoles
@@ -482,6 +483,7 @@ paths:
 
   /repos/{repo}/-/roles/{identity}:
     parameters:
+      - $ref: '#/components/parameters/MinRevision'
       - $ref: '#/components/parameters/Repo'
       - $ref: '#/components/parameters/Identity'
     put:
@@ -520,6 +522,7 @@ paths:
 
   /repos/{repo}/-/commit:
     parameters:
+      - $ref: '#/components/parameters/MinRevision'
       - $ref: '#/components/parameters/Repo'
     post:
       operationId: commit
@@ -549,6 +552,7 @@ paths:
 
   /repos/{repo}/-/branch/{branch}:
     parameters:
+      - $ref: '#/components/parameters/MinRevision'
       - $ref: '#/components/parameters/Repo'
       - $ref: '#/components/parameters/Branch'
     put:
@@ -605,6 +609,7 @@ paths:
 
   /repos/{repo}/-/branch/{branch}/status:
     parameters:
+      - $ref: '#/components/parameters/MinRevision'
       - $ref: '#/components/parameters/Repo'
       - $ref: '#/components/parameters/Branch'
       - $ref: '#/components/parameters/Actor'
@@ -648,6 +653,7 @@ paths:
 
   /repos/{repo}/-/merge:
     parameters:
+      - $ref: '#/components/parameters/MinRevision'
       - $ref: '#/components/parameters/Repo'
       - $ref: '#/components/parameters/Actor'
     post:

@@ -36,6 +36,7 @@ export interface Entry {
 const MAX_COMMIT_ATTEMPTS = 100;
 
 const isData = ({ namespace }: Change): boolean => namespace === DATA_NAMESPACE;
+const isPolicy = ({ namespace }: Change): boolean => namespace === POLICY_NAMESPACE;
 
 function changeOf({ namespace, key, value }: Entry): Change {
   if (namespace === DATA_NAMESPACE || namespace === POLICY_NAMESPACE)
@@ -67,7 +68,7 @@ export class State {
     const { revision, changes } = await options.store.changesSince(0);
     const stored = state.#record(new StoredState(), revision, changes);
     // Said first, since these can be why the files do not load, and OPA would have forgotten them.
-    if (changes.some((change) => isData(change) || change.namespace === POLICY_NAMESPACE))
+    if (changes.some((change) => isData(change) || isPolicy(change)))
       options.log.warn(
         'applying earlier writes to policies or data from the store; --store memory starts without them',
       );
@@ -127,11 +128,16 @@ export class State {
           base.stored.revision + 1,
           changes.filter((change) => !isData(change)),
         );
-        const next = this.#follow(stored, changes, data ?? base.snapshot.data, compiled);
+        // What was set aside as a misfit must come into force with the policy that mends it.
+        const isRefit = this.#misfit !== undefined && changes.some(isPolicy);
+        const next = isRefit
+          ? combine({ ...base, stored }, this.#overlay, this.#options, base)
+          : this.#follow(stored, changes, data ?? base.snapshot.data, compiled);
         compiled = next.policies;
         const sentAt = performance.now();
         if (!(await this.#options.store.commit(base.stored.revision, changes))) continue;
         for (const change of changes) if (isData(change)) this.#overlay.record(change);
+        if (isRefit) this.#misfit = undefined;
         const snapshot = this.#swap(next);
         this.#noteFreshness(sentAt);
         return snapshot;
@@ -236,7 +242,7 @@ export class State {
   /** The edition after some stored changes, at a cost in proportion to them. `compiled` is an earlier attempt's. */
   #follow(stored: StoredState, changes: readonly Change[], data: DataVersion, compiled?: Policies): Edition {
     const base = this.#edition;
-    const policies = changes.some(({ namespace }) => namespace === POLICY_NAMESPACE)
+    const policies = changes.some(isPolicy)
       ? compilePolicies({ ...base, stored }, this.#options, compiled ?? base.policies)
       : base.policies;
     return bind({ ...base, stored, policies }, data, base);

@@ -18,6 +18,7 @@ const DECIDING_REQUESTS = [
   ['/v0/data/app/allow', {}],
   ['/', {}],
   ['/v1/batch/data/app/allow', { inputs: { a: {} } }],
+  ['/repos/app/-/branch/fix/status'],
   ['/v1/query', { query: 'data.app.allow' }],
   ['/access/v1/evaluation', EVALUATION],
   ['/access/v1/evaluations', { evaluations: [EVALUATION] }],
@@ -136,6 +137,16 @@ t.test('three replicas on PostgreSQL', needs({ postgres }), async (t) => {
     t.same(reply.json, {});
   });
 
+  await t.test('a role is revoked on all replicas by the revision of its write', async (t) => {
+    const role = '/repos/app/-/roles/ada@example.com';
+    const input = { actor: 'ada@example.com', repo: 'app', method: 'GET', path: '/repos/app/-/branches' };
+    for (const write of [{ method: 'PUT', body: { role: 'reader' } }, { method: 'DELETE' }]) {
+      const headers = atLeast(revisionOf(await first.request(role, write)));
+      const { json } = await bounded.request('/v1/data/docstore/access/allow', { body: { input }, headers });
+      t.same(json, { result: write.method === 'PUT' });
+    }
+  });
+
   await t.test('with the database down, decisions go on until they are too stale', async (t) => {
     const headers = atLeast(revisionOf(await put(first, '/v1/data/members/ada', 'true')));
     t.same((await ask(bounded, headers)).json, { result: true });
@@ -148,6 +159,7 @@ t.test('three replicas on PostgreSQL', needs({ postgres }), async (t) => {
     t.same(await healthOf(bounded), [500, 'stale']);
     t.match((await ask(bounded)).json, { code: 'replica_stale' });
     t.same(await statusesOf(bounded), ALL_REFUSED);
+    t.equal((await bounded.request('/metrics')).status, 200);
     t.same((await ask(first, headers)).json, { result: true });
     t.same(
       [await healthOf(first), await healthOf(first, '?store')],

@@ -58,6 +58,15 @@ export function storeContract(t, makePair) {
     t.same((await read(reader, 0)).changes, sorted(changes));
   });
 
+  t.test('texts come back as they went in, whatever lies between them', async (t) => {
+    const [writer, reader] = await makePair(t);
+    await writer.commit(0, []);
+    const texts = ['é😀', undefined, '', 'NULL', undefined, '{"a":"\\\\"}\n', '€'.repeat(100_000), '1'];
+    const changes = texts.map((text, at) => put(`k${at}`, text));
+    await writer.commit(1, changes);
+    t.strictSame((await read(reader, 1)).changes, changes);
+  });
+
   t.test('a commit is announced to others', async (t) => {
     const [writer, reader] = await makePair(t);
     let revision = 0;

@@ -10,8 +10,10 @@ const CHECK_MS = 500;
 const SLOWEST_BYTES_PER_MS = 1000;
 
 // Whatever the database's own defaults are: a commit must be durable, and must not wait long behind an import.
+// On a large store, the planner would otherwise compile every poll to machine code.
 const SESSION = `
   SET lock_timeout = '3s';
+  SET jit = off;
   SET default_transaction_isolation = 'read committed';
   SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'`;
 

@@ -40,20 +40,32 @@ export interface EntryRow {
   readonly value: string | null;
 }
 
-/** A table of the changes that `columnsOf` gives as the first four values of a statement. */
-export const GIVEN_ENTRIES =
-  'unnest($1::bytea[], $2::text[], $3::text[], $4::text[]) AS given (digest, namespace, key, value)';
+/** A table of the changes that `columnsOf` gives as the first five values of a statement. */
+export const GIVEN_ENTRIES = `(
+  SELECT digest, namespace, key,
+    convert_from(substring($5::bytea, (sum(size) OVER (ORDER BY at))::integer - size + 1, size), 'UTF8') AS value
+  FROM unnest($1::bytea[], $2::text[], $3::text[], $4::integer[]) WITH ORDINALITY AS _ (digest, namespace, key, size, at)
+) AS given`;
 
-/** The last change to each key, as arrays of digests, namespaces, keys and values. */
-export function columnsOf(changes: readonly Change[]): unknown[][] {
-  const rows = new Map<string, EntryRow>();
-  for (const change of changes) {
-    const [namespace, key] = [JSON.stringify(change.namespace), JSON.stringify(change.key)];
-    rows.set(namespace + key, { namespace, key, value: change.text ?? null });
+/** The last change to each key. The texts go end to end as bytes: escaping a large one would hold up decisions. */
+export function columnsOf(changes: readonly Change[]): unknown[] {
+  const latest = new Map<string, { namespace: string; key: string; bytes: Buffer | undefined }>();
+  for (const { text, ...names } of changes) {
+    const [namespace, key] = [JSON.stringify(names.namespace), JSON.stringify(names.key)];
+    latest.set(namespace + key, {
+      namespace,
+      key,
+      bytes: text === undefined ? undefined : Buffer.from(text),
+    });
   }
-  const digests = [...rows.keys()].map((id) => createHash('sha256').update(id).digest());
-  const column = (name: keyof EntryRow): unknown[] => Array.from(rows.values(), (row) => row[name]);
-  return [digests, column('namespace'), column('key'), column('value')];
+  const rows = [...latest.values()];
+  return [
+    Array.from(latest.keys(), (id) => createHash('sha256').update(id).digest()),
+    rows.map(({ namespace }) => namespace),
+    rows.map(({ key }) => key),
+    rows.map(({ bytes }) => bytes?.length),
+    Buffer.concat(rows.flatMap(({ bytes }) => bytes ?? [])),
+  ];
 }
 
 export function changeOf({ namespace, key, value }: EntryRow): Change {

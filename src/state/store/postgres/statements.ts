@@ -16,12 +16,12 @@ export const READ_CHANGES = `
   )
   SELECT * FROM head LEFT JOIN changes ON true`;
 
-/** Values: four columns, the base revision, its commit id if known, the new id, the writer. Gives a row if it won. */
+/** Values: five for the changes, the base revision, its commit id if known, the new id, the writer. Gives a row if it won. */
 export const COMMIT_CHANGES = `
   WITH advanced AS (
-    UPDATE postern_head SET revision = revision + 1, commit_id = $7, reserved_until = '-infinity'
-    WHERE revision = $5 AND ($6::uuid IS NULL OR commit_id = $6) AND format_version = ${FORMAT_VERSION}
-      AND (reserved_by = $8 OR reserved_until < clock_timestamp())
+    UPDATE postern_head SET revision = revision + 1, commit_id = $8, reserved_until = '-infinity'
+    WHERE revision = $6 AND ($7::uuid IS NULL OR commit_id = $7) AND format_version = ${FORMAT_VERSION}
+      AND (reserved_by = $9 OR reserved_until < clock_timestamp())
     RETURNING revision, commit_id
   ), recorded AS (
     INSERT INTO postern_commits (revision, id) SELECT revision, commit_id FROM advanced
@@ -30,12 +30,12 @@ export const COMMIT_CHANGES = `
     SELECT given.*, advanced.revision FROM ${GIVEN_ENTRIES}, advanced
     ON CONFLICT (digest) DO UPDATE SET value = excluded.value, revision = excluded.revision
   ), forgotten_commits AS (
-    DELETE FROM postern_commits WHERE EXISTS (SELECT FROM advanced) AND revision <= $5 - ${REMEMBERED_REVISIONS}
+    DELETE FROM postern_commits WHERE EXISTS (SELECT FROM advanced) AND revision <= $6 - ${REMEMBERED_REVISIONS}
   ), forgotten_deletions AS (
     DELETE FROM postern_entries WHERE EXISTS (SELECT FROM advanced)
-      AND value IS NULL AND revision <= $5 + 1 - ${REMEMBERED_REVISIONS} AND digest <> ALL ($1)
+      AND value IS NULL AND revision <= $6 + 1 - ${REMEMBERED_REVISIONS} AND digest <> ALL ($1)
   )
-  SELECT pg_notify('${CHANNEL}', $8::text) FROM advanced`;
+  SELECT pg_notify('${CHANNEL}', $9::text) FROM advanced`;
 
 /** Value: the writer. Gives a row if the next commit is now reserved for it. */
 export const RESERVE_COMMIT = `

@@ -20,7 +20,7 @@ const BATCH_CHARACTERS = 1 << 20;
 const PATIENCE_MS = 600_000;
 
 const LIVE_ROWS = 'SELECT namespace, key, value FROM postern_entries WHERE value IS NOT NULL';
-const PUT_ROWS = `INSERT INTO postern_entries (digest, namespace, key, value, revision) SELECT *, $5 FROM ${GIVEN_ENTRIES}`;
+const PUT_ROWS = `INSERT INTO postern_entries (digest, namespace, key, value, revision) SELECT *, $6 FROM ${GIVEN_ENTRIES}`;
 const START_HISTORY = `
   WITH head AS (UPDATE postern_head SET revision = $1, commit_id = $2)
   INSERT INTO postern_commits (revision, id) VALUES ($1, $2)`;
@@ -66,6 +66,8 @@ export class PostgresTransfer implements Transfer {
       );
       for await (const batch of batchesOf(contents))
         await connection.query(PUT_ROWS, [...columnsOf(batch), revision], PATIENCE_MS);
+      // Without statistics, each poll of each replica would scan the table.
+      await connection.query('ANALYZE postern_entries', undefined, PATIENCE_MS);
       await connection.query(START_HISTORY, [revision, randomUUID()]);
       await connection.query(`NOTIFY ${CHANNEL}; COMMIT`, undefined, PATIENCE_MS).catch((error: unknown) => {
         throw new UnknownOutcomeError(error);
