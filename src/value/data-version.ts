@@ -28,6 +28,11 @@ interface History {
   readonly totalBytes: number;
 }
 
+/** Leads to the version last made from one, without keeping either alive. */
+interface Future {
+  next?: { readonly id: number; readonly paths: readonly DataPath[]; readonly future: Future };
+}
+
 const MAX_HISTORY_BYTES = 16 * 2 ** 20;
 const BYTES_PER_EDIT = 200;
 
@@ -46,8 +51,8 @@ export class DataVersion {
   readonly #root: PlainObject;
   #moment: Moment = {};
   #history: History | undefined;
-  /** The version last made from this one. A copy may have moved on to it before it was accepted. */
-  #successor: { readonly id: number; readonly paths: readonly DataPath[] } | undefined;
+  /** A copy may have moved on, for a write that was then refused, or while a batch stays on this version. */
+  readonly #future: Future = {};
 
   /** `root` is never changed. It must share nothing with a version that has been edited. */
   constructor(root: PlainObject) {
@@ -75,7 +80,9 @@ export class DataVersion {
     if (undo.length === 0) version.#moment = this.#moment;
     else this.#moment.route = { next: version.#moment, steps: undo };
     version.#history = extendHistory(this.#history, this.id, edits);
-    this.#successor = { id: version.id, paths: edits.map(({ path }) => path) };
+    // The way forward ends where the way back does, or an idle old version would gather every later write.
+    const future = version.#history ? version.#future : {};
+    this.#future.next = { id: version.id, paths: edits.map(({ path }) => path), future };
     return version;
   }
 
@@ -89,7 +96,11 @@ export class DataVersion {
   /** What brings a copy of the version `id` up to this one. `undefined` if the copy must be made anew. */
   editsSince(id: number): TextEdit[] | undefined {
     if (id === this.id) return [];
-    if (id === this.#successor?.id) return restoringEdits(this.root, this.#successor.paths);
+    const changed: (readonly DataPath[])[] = [];
+    for (let later = this.#future.next; later && later.id <= id; later = later.future.next) {
+      changed.push(later.paths);
+      if (later.id === id) return restoringEdits(this.root, changed.flat());
+    }
     const batches: (readonly TextEdit[])[] = [];
     for (let history = this.#history; history && history.fromId >= id; history = history.earlier) {
       batches.push(history.edits);

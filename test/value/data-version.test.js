@@ -41,6 +41,19 @@ t.test('every version keeps its content, whatever is made from it and in any ord
   t.equal(printJson(original), originalText);
 });
 
+t.test('a copy goes back over many writes by edits alone', async (t) => {
+  const random = seededRandom(2);
+  const versions = [new DataVersion({ a: wideObject(), b: longArray() })];
+  for (let round = 0; round < 60; round++) {
+    const latest = versions.at(-1).edited((editor) => editor.apply(randomEdit(random, editor.root())));
+    const earlier = random.pick(versions);
+    versions.push(latest);
+    const copy = new DataVersion(JSON.parse(printJson(latest.root)));
+    const undone = withEdits(copy, earlier.editsSince(latest.id));
+    t.equal(printJson(undone.root), printJson(earlier.root), `round ${round}`);
+  }
+});
+
 t.test('a write into a large object does not copy it, and a failed one leaves no trace', async (t) => {
   const first = withEdits(new DataVersion({}), [{ op: 'set', path: ['a'], value: wideObject() }]);
   const second = withEdits(first, [{ op: 'set', path: ['a', '__proto__'], value: 1 }]);

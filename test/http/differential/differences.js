@@ -45,6 +45,11 @@ export const DIFFERENCES = {
     { status: 400, json: { errors: Array } },
     { status: 400, json: { message: /invalid UTF-8 on line 1/ } },
   ],
+  'The id of a module in a local bundle': [
+    ['GET', '/v1/policies'],
+    has({ result: [{ id: /^\// }] }),
+    has({ result: [{ id: /^[^/].*owned\.tar\.gz\/rule\.rego$/ }] }),
+  ],
   'A quotation mark in a path': [['GET', '/v1/data/a%22b'], status(500), status(200)],
   'A path that is not UTF-8': [['GET', '/v1/data/%ff'], status(500), status(400)],
   'A trailing slash': [

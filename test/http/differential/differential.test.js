@@ -8,15 +8,20 @@ import { send, startServer } from '../../support/server.js';
 import { DIFFERENCES } from './differences.js';
 import { FILES, REQUESTS } from './requests.js';
 
-const args = ['-b', `${t.testdir(FILES)}/owned.tar.gz`];
+const folder = t.testdir(FILES);
+const WITH_BUNDLE = ['-b', `${folder}/owned.tar.gz`];
 
 const ask = ({ url: base }, [method, url, body, headers]) => send(base, url, { method, body, headers });
 
-async function startOracle(t) {
+async function startOracle(t, args) {
   const oracle = await startOpa(args);
   t.teardown(oracle.stop);
   return oracle;
 }
+
+/** OPA lists modules in no order, and leaves a slash before the id of a bundled one. */
+const sourcesOf = (policies = []) =>
+  Object.fromEntries([policies].flat().map(({ id, raw }) => [id.replace(/^\/(?=.*\.tar\.gz)/, ''), raw]));
 
 /** The parts of a reply that a client acts on. The result stays text, so that numbers are compared exactly. */
 function outcomeOf(url, { status, json, text, headers }) {
@@ -24,13 +29,13 @@ function outcomeOf(url, { status, json, text, headers }) {
   if (json === undefined) return { status, location: headers.location };
   const document = parseJson(text);
   if (!url.startsWith('/v1/')) return { status, result: printJson(document) };
-  const { result = null, warning } = document;
-  if (url.startsWith('/v1/policies') && result) delete result.ast;
+  const { warning } = document;
+  const result = url.startsWith('/v1/policies') ? sourcesOf(document.result) : (document.result ?? null);
   return { status, fields: Object.keys(json).toSorted(), result: printJson(result), warning: warning?.code };
 }
 
-t.test('OPA and Postern agree on status, result and error code', needs({ opa }), async (t) => {
-  const servers = await Promise.all([startOracle(t), startServer(t, args)]);
+async function compare(t, args) {
+  const servers = await Promise.all([startOracle(t, args), startServer(t, args)]);
   const disagreements = [];
   for (const request of REQUESTS) {
     const replies = await Promise.all(servers.map((server) => ask(server, request)));
@@ -41,7 +46,10 @@ t.test('OPA and Postern agree on status, result and error code', needs({ opa }),
       disagreements.push({ request: request.slice(0, 3).join(' ').slice(0, 200), expected, actual });
   }
   t.strictSame(disagreements, [], `${REQUESTS.length} requests`);
-});
+}
+
+t.test('OPA and Postern agree, with a bundle', needs({ opa }), (t) => compare(t, WITH_BUNDLE));
+t.test('OPA and Postern agree, with files', needs({ opa }), (t) => compare(t, [`${folder}/files`]));
 
 t.test('the docs list exactly the differences that are tested', async (t) => {
   const page = readFileSync(new URL('../../../docs/compatibility.md', import.meta.url), 'utf8');
@@ -51,13 +59,13 @@ t.test('the docs list exactly the differences that are tested', async (t) => {
 });
 
 t.test("Postern's side of each difference", async (t) => {
-  const server = await startServer(t, args);
+  const server = await startServer(t, WITH_BUNDLE);
   for (const [topic, [request, , expected]] of Object.entries(DIFFERENCES))
     t.match(await ask(server, request), expected, topic);
 });
 
 t.test("OPA's side of each difference", needs({ opa }), async (t) => {
-  const oracle = await startOracle(t);
+  const oracle = await startOracle(t, WITH_BUNDLE);
   for (const [topic, [request, expected]] of Object.entries(DIFFERENCES))
     t.match(await ask(oracle, request), expected, topic);
 });

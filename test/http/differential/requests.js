@@ -3,6 +3,7 @@ import { seededRandom } from '../../support/random.js';
 import { archiveOf } from '../../support/state.js';
 
 export const FILES = {
+  files: { 'f.rego': 'package filed\nn := data.owned.part.n', 'f.json': '{"owned": {"part": {"n": 1}}}' },
   'owned.tar.gz': archiveOf({
     '.manifest': { revision: 'r1', roots: ['owned/part'] },
     'owned/part/data.json': { n: 1 },
@@ -32,11 +33,12 @@ const LIB = 'package lib\nis_admin(name) if data.users[name].role == "admin"\n';
 export const query = (text) => ['GET', `/v1/query?q=${encodeURIComponent(text)}`];
 const policy = (id, text) => ['PUT', `/v1/policies/${id}`, text];
 const patch = (base, ...operations) => ['PATCH', `/v1/data${base}`, JSON.stringify(operations)];
+const USERS = ['PUT', '/v1/data/users', '{"ann":{"role":"admin"},"bo":{"role":"guest"}}'];
 const thenRead = (url, writes) => writes.flatMap((write) => [write, ['GET', url]]);
 
 // prettier-ignore
 const POLICIES = [
-  ['GET', '/v1/policies/app.rego'], ['DELETE', '/v1/policies/app.rego'],
+  ['GET', '/v1/policies'], ['GET', '/v1/policies/app.rego'], ['DELETE', '/v1/policies/app.rego'],
   policy('app.rego', APP), policy('repo/lib.rego', LIB), policy('app.rego', APP), policy('app.rego', APP),
   ['GET', '/v1/policies/app.rego'], ['GET', '/v1/policies/repo%2Flib.rego?pretty'], ['GET', '/v1/policies/repo'],
   ['DELETE', '/v1/policies/repo/lib.rego'], policy('repo/lib.rego', 'package lib\nother := 1'),
@@ -53,12 +55,12 @@ const POLICIES = [
   policy('t?metrics', 'package t'), ['DELETE', '/v1/policies/t?metrics'], ['GET', '/v1/data/t'],
   ['PUT', '/v1/data/taken/x', '1'], policy('taken', 'package taken\nx := 2'), policy('taken', 'package taken\ny := 2'), ['GET', '/v1/data/taken'],
   ['GET', '/v1/policies/'], policy('', 'package t'), policy('t/', 'package t'), policy('a//b', 'package t'),
-  ['PUT', '/v1/policies', 'package t'], ['POST', '/v1/policies/t', ''], ['DELETE', '/v1/policies'], ['PATCH', '/v1/policies/t', ''],
+  ['PUT', '/v1/policies', 'package t'], ['POST', '/v1/policies/t', ''], ['DELETE', '/v1/policies'], ['PATCH', '/v1/policies/t', ''], ['GET', '/v1/policies'],
 ];
 
 // prettier-ignore
 const DATA = [
-  ['PUT', '/v1/data/users', '{"ann":{"role":"admin"},"bo":{"role":"guest"}}'],
+  USERS,
   ...thenRead('/v1/data/k', [
     ['PUT', '/v1/data/k/a%5Cb%2Fc', '5'],
     ...['007', '-1', '1.5', 'a%20b', 'a+b', 'a%2525', '~0~1', '__proto__/x', 'constructor', '%C3%A9', '%00', 'x%22y', 'a:b;c=d', '%2e'].map((key) => ['PUT', `/v1/data/k/${key}`, '1']),
@@ -83,6 +85,8 @@ const DATA = [
   ]),
   ['PUT', '/v1/data/app', '{"allow":true}'], ['PUT', '/v1/data/app', '1'], ['PUT', '/v1/data', '{}'], ['PUT', '/v1/data', '[]'],
   patch('', { op: 'remove', path: '/owned/part' }), ['DELETE', '/v1/data'], ['DELETE', '/v1/data/'], ['PUT', '/v0/data/v', '1'],
+  ['PUT', '/v1/data', '{"x":1}', { 'if-none-match': '*' }], ['PUT', '/v1/data', 'null'], patch('', { op: 'remove' }), patch('', { op: 'replace', value: 1 }),
+  patch('', { op: 'replace', value: { x: 2 } }), ['GET', '/v1/data'], USERS,
 ];
 
 // prettier-ignore
