@@ -4,8 +4,10 @@ import { seededRandom } from '../../test/support/random.js';
 
 const source = (name) => readFileSync(new URL(`${name}.rego`, import.meta.url), 'utf8');
 
+export const table = (count, makeEntry) =>
+  Object.fromEntries(Array.from({ length: count }, (_, at) => makeEntry(at)));
+
 function describeWorkloads({ below, pick, times }, scale) {
-  const table = (count, make) => Object.fromEntries(times(count, make));
   const actions = ['read', 'write', 'create', 'delete'];
   const methods = ['GET', 'POST', 'PUT', 'DELETE'];
   const email = () => `user${below(20)}@org${below(3)}.example`;
@@ -100,8 +102,14 @@ function describeWorkloads({ below, pick, times }, scale) {
 /** The five workloads, each with its policy, its data, the path to ask and 2,000 inputs. */
 export function generateWorkloads({ seed = 1, scale = 1 } = {}) {
   const random = seededRandom(seed);
-  return Object.entries(describeWorkloads(random, scale)).map(
-    ([name, { rule, data = {}, policy = source(name), input }]) => ({
+  return workloadsFrom(describeWorkloads(random, scale), random);
+}
+
+/** A description with no `policy` has it in the file of its name. */
+export function workloadsFrom(descriptions, random) {
+  return Object.entries(descriptions).map(
+    ([name, { rule, input, data = {}, policy = source(name), ...rest }]) => ({
+      ...rest,
       name,
       policy,
       data,

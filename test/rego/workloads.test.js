@@ -1,11 +1,12 @@
 import t from 'tap';
 import { printJson } from '#postern/value/print-json.js';
 import { generateWorkloads, writeWorkload } from '../../bench/workloads/generate.js';
+import { generateStyles } from '../../bench/workloads/styles.js';
 import { startOpa } from '../support/opa-server.js';
 import { needs, opa } from '../support/oracle.js';
 import { compile, evaluation } from '../support/rego.js';
 
-for (const workload of generateWorkloads()) {
+for (const workload of [...generateWorkloads(), ...generateStyles()]) {
   const { name, policy, data, path, inputs } = workload;
   t.test(`${name} gives OPA's answer on every input`, needs({ opa }), async (t) => {
     const server = await startOpa([writeWorkload(workload, t.testdir())]);

@@ -1,10 +1,13 @@
-// The cost of a small write as the object that it goes into grows, in process and on the memory store.
 import { Sandbox } from '#postern/engines/isolation/sandbox.js';
 import { mergeSettings } from '#postern/settings/merge.js';
 import { openState } from '#postern/state/open.js';
 import { stateSettings } from '#postern/state/settings.js';
 import { deleteData, patchData, putData } from '#postern/state/writes/data-writes.js';
-import { median } from './support/load.js';
+import { median, rounded } from '../support/figures.js';
+
+export const title = 'Small writes';
+export const method =
+  'Median microseconds for a write and the decision after it, in process on the memory store, as the collection grows.';
 
 const SIZES = [10, 250, 10_000, 1_000_000];
 const ROUNDS = 2000;
@@ -16,7 +19,7 @@ const WRITES = {
   append: (writer, round) => patchData(writer, ['list'], `[{"op": "add", "path": "-", "value": ${round}}]`),
 };
 
-async function measure(size) {
+async function measureSize(size) {
   const settings = mergeSettings(stateSettings, { flags: new Map([['store', ['memory']]]) });
   const { holder } = await openState({
     paths: [],
@@ -38,12 +41,21 @@ async function measure(size) {
       times[name].push((performance.now() - start) * 1000);
     }
   }
-  return Object.fromEntries(
-    Object.entries(times).map(([name, all]) => [`${name}, µs`, Math.round(median(all))]),
-  );
+  return { size, put: median(times.put), remove: median(times.delete), append: median(times.append) };
 }
 
-await measure(SIZES[0]);
-const rows = {};
-for (const size of SIZES) rows[`${size} entries`] = await measure(size);
-console.table(rows);
+export async function measure() {
+  await measureSize(SIZES[0]);
+  const rows = [];
+  for (const size of SIZES) rows.push(await measureSize(size));
+  return rows;
+}
+
+export function table(rows) {
+  return rows.map(({ size, put, remove, append }) => ({
+    Entries: rounded(size),
+    'PUT a key': rounded(put),
+    'DELETE a key': rounded(remove),
+    'Append to an array': rounded(append),
+  }));
+}

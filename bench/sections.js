@@ -1,0 +1,24 @@
+/**
+ * In the order of the page. Each is a module in sections/ with a `title`, a `method` in a few sentences,
+ * `measure()` for its figures, `table(figures)` for their rows and, if it has any, `targets(figures)`.
+ */
+export const SECTIONS = [
+  'throughput',
+  'evaluation',
+  'latency',
+  'wasm',
+  'cache',
+  'decision-logs',
+  'scale',
+  'large-data',
+  'start-up',
+  'changes',
+  'cerbos',
+  'styles',
+  'models',
+  'cedar-entities',
+  'writes',
+  'test-command',
+];
+
+export const loadSection = (name) => import(`./sections/${name}.js`);
