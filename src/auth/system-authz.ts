@@ -1,4 +1,5 @@
-import { closestAbove, type Path } from '../decision/path.js';
+import { askOwnPolicy } from '../decision/own-policy.js';
+import type { Path } from '../decision/path.js';
 import type { Answer } from '../engines/engine.js';
 import type { Caller } from '../models/model.js';
 import type { Snapshot } from '../state/snapshot.js';
@@ -6,39 +7,32 @@ import { PosternError } from '../value/errors.js';
 import { isPlainObject, type PlainObject } from '../value/value.js';
 import { AccessError } from './credential.js';
 
+/** Only this file can put it on a caller, and it stays on a copy, such as the decision log makes. */
+const ADMITTED_TO = Symbol('admitted to');
+
+type Admitted = Caller & { readonly [ADMITTED_TO]?: string };
+
 /** The rule that `--authorization=basic` asks about each request. */
 export class SystemAuthz {
   readonly #path: Path;
-  readonly #admitted = new WeakMap<Caller, string | undefined>();
 
   constructor(path: Path) {
     this.#path = path;
   }
 
-  /**
-   * Fails unless the rule allows the request. The caller that it gives stands for this one request and its action.
-   * It goes around `decide()`, so that no upstream server, cache or fail mode has a say.
-   */
-  admit(
-    input: PlainObject,
-    caller: Caller,
-    action: string | undefined,
-    snapshot: Snapshot,
-  ): Caller | Promise<Caller> {
-    const engine = closestAbove(snapshot.wasm, this.#path)?.engine ?? snapshot.rego;
-    const answer = engine.evaluate({ path: this.#path, input, strictBuiltinErrors: false, caller });
-    const conclude = (given: Answer): Caller => {
+  /** Fails unless the rule allows the request. The caller that it gives stands for that request and its action. */
+  admit(input: PlainObject, caller: Caller, action: string, snapshot: Snapshot): Caller | Promise<Caller> {
+    const answer = askOwnPolicy(snapshot, this.#path, input);
+    const conclude = (given: Answer): Admitted => {
       requireAllowed(given);
-      const admitted = { ...caller };
-      if (action !== 'read') this.#admitted.set(admitted, action);
-      return admitted;
+      return { ...caller, [ADMITTED_TO]: action };
     };
     return answer instanceof Promise ? answer.then(conclude) : conclude(answer);
   }
 
   /** Whether this caller came from `admit`, for this kind of write. */
-  hasAdmitted(caller: Caller, action: string): boolean {
-    return this.#admitted.get(caller) === action;
+  hasAdmitted(caller: Admitted, action: string): boolean {
+    return caller[ADMITTED_TO] === action;
   }
 }
 

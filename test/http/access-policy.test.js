@@ -46,6 +46,15 @@ t.test('the policy follows its file, and the last good one stays', async (t) => 
   t.same((await as('bo', 'GET', '/v1/data/a')).json, { result: 1 });
 });
 
+t.test('SIGHUP reads the policy again', async (t) => {
+  const { server, as, rewrite } = await guarded(t, accessPolicy({ ann: ['read'] }));
+  rewrite(accessPolicy({ bo: ['read'] }));
+  t.equal((await as('ann', 'GET', '/v1/data/a')).status, 200);
+  process.kill(server.pid, 'SIGHUP');
+  await until(async () => (await as('bo', 'GET', '/v1/data/a')).status === 200);
+  t.equal((await as('ann', 'GET', '/v1/data/a')).status, 403);
+});
+
 t.test('the server names no branch, whatever the request says', async (t) => {
   const rule = (id, actions, scope) => ({ id, allow: { actors: { group: 'all' }, actions, ...scope } });
   const { server, as } = await guarded(t, {

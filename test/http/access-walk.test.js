@@ -1,10 +1,7 @@
 import { join } from 'node:path';
 import t from 'tap';
-import { Guard } from '#postern/auth/guard.js';
-import { runSettings } from '#postern/cli/run-settings.js';
-import { buildApp } from '#postern/http/app.js';
-import { mergeSettings } from '#postern/settings/merge.js';
 import { accessPolicy, tokenOf, tokensFlag } from '../support/access.js';
+import { unstartedApp } from '../support/app.js';
 import { startServer } from '../support/server.js';
 import { folderWith } from '../support/state.js';
 
@@ -13,8 +10,7 @@ const ACTIONS = ['read', 'export', 'change', 'admin'];
 const ACTORS = [...ACTIONS, 'stranger'];
 const SECRET = 'kept-for-export';
 
-const settings = { ...mergeSettings(runSettings), unauthenticated: true, requestLogLevel: 'off' };
-const { declaredRoutes } = await buildApp({ settings, guard: new Guard(settings) }).ready();
+const { declaredRoutes } = await unstartedApp().ready();
 
 const folder = folderWith({
   'access.yaml': accessPolicy(Object.fromEntries(ACTIONS.map((action) => [action, [action]]))),
@@ -48,6 +44,9 @@ const STATES = {
   ],
 };
 
+/** Who gets as far as a repository's role table, which has tests of its own. All others must get a 401. */
+const ROLE_TABLE_DECIDES = { Open: () => true, DefaultDeny: Boolean, 'PolicyEnabled by a file': Boolean };
+
 t.test('what a route declares fits what it does', async (t) => {
   const misfits = declaredRoutes.filter(({ method, url, action }) => {
     if (action === 'role') return !url.startsWith('/repos');
@@ -66,9 +65,7 @@ for (const [state, [flags, expected]] of Object.entries(STATES)) {
     const wrong = [];
     for (const route of declaredRoutes) {
       for (const actor of [undefined, ...ACTORS]) {
-        // Past identity, these routes answer to their own role table.
-        if (route.action === 'role' && (actor ? /^(Open|DefaultDeny|.*file$)/ : /^Open/).test(state))
-          continue;
+        if (route.action === 'role' && ROLE_TABLE_DECIDES[state]?.(actor)) continue;
         const url = route.url.replace(/:\w+|\*/g, 'x');
         const { status } = await server.request(url, {
           method: route.method,

@@ -67,7 +67,6 @@ t.test('system.authz decides every request, and no fail mode, cache or upstream 
   t.equal((await server.request('/healthz')).status, 200);
   const zipped = await ask(server.url, ['POST', '/', gzipSync('[1]'), { 'content-encoding': 'gzip' }]);
   t.same(inputSeen(zipped).body, [1]);
-  t.notMatch((await server.stop()).stderr, /abc/, 'tokens stay out of the log');
 });
 
 t.test('the policy sees what the route will act on', async (t) => {
@@ -84,6 +83,29 @@ t.test('the policy sees what the route will act on', async (t) => {
   t.same(Object.keys(inputSeen(await server.request('/?__proto__=1')).params), ['__proto__']);
   const foreign = await ask(server.url, ['PUT', '/v1/data/a?ok', '1', { origin: 'https://page.example' }]);
   t.equal(foreign.status, 403);
+});
+
+t.test('it covers the diagnostic listener, and works beside the decision log', async (t) => {
+  const flags = ['--diagnostic-addr=127.0.0.1:0', '--set=decision_logs.console=true', file('served')];
+  const env = { OPA_RUN_AUTHORIZATION: 'basic', OPA_RUN_AUTHENTICATION: 'token' };
+  const server = await startServer(t, ['--addr=127.0.0.1:0', '--store=memory', ...flags], {
+    env,
+    bare: true,
+  });
+  const [diagnostic] = (await server.waitForLog(/^Listening/))['diagnostic-addrs'];
+  for (const [url, status] of Object.entries({
+    '/health': 401,
+    '/metrics': 401,
+    '/nowhere': 401,
+    '/metrics?ok': 200,
+    '/healthz': 200,
+  }))
+    t.equal((await send(diagnostic, url)).status, status, url);
+  t.equal((await server.request('/v1/data/a?ok', { method: 'PUT', body: '1', token: 's3cret' })).status, 204);
+  t.equal((await server.request('/v1/data/a?ok', { token: 's3cret' })).json.result, 1);
+  const { stdout, stderr } = await server.stop();
+  t.equal((stdout + stderr).match(/Decision Log/g).length, 1, 'the rule itself is not logged');
+  t.notMatch(stdout + stderr, /s3cret/);
 });
 
 t.test('OPA agrees', needs({ opa }), async (t) => {

@@ -1,18 +1,9 @@
 import t from 'tap';
-import { Guard } from '#postern/auth/guard.js';
-import { runSettings } from '#postern/cli/run-settings.js';
-import { buildApp } from '#postern/http/app.js';
 import { OPERATIONS } from '#postern/http/repos/operations.js';
 import { UNSUPPORTED_APIS } from '#postern/http/routes/unsupported.js';
-import { RequestMetrics } from '#postern/monitor/request-metrics.js';
-import { mergeSettings } from '#postern/settings/merge.js';
 import { VERSION } from '#postern/value/version.js';
+import { unstartedApp } from '../support/app.js';
 import { checkReply, description } from '../support/openapi.js';
-
-function unstartedApp() {
-  const settings = { ...mergeSettings(runSettings), unauthenticated: true, requestLogLevel: 'off' };
-  return buildApp({ settings, guard: new Guard(settings), requests: new RequestMetrics() });
-}
 
 const withoutNames = (url) => url.replace(/\{\w+\}|:\w+|\*/g, '{}');
 
