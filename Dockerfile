@@ -8,6 +8,8 @@ COPY src src
 RUN npm run build && npm prune --omit=dev --ignore-scripts
 
 FROM node:24-slim
+# For merge gates that are read from a repository.
+RUN apt-get update && apt-get install -y --no-install-recommends git && rm -r /var/lib/apt/lists/*
 ENV NODE_ENV=production
 COPY --from=build /app/package.json /app/
 COPY --from=build /app/node_modules /app/node_modules

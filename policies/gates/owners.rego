@@ -22,23 +22,16 @@ unapproved contains folder if {
 	count({owner | some owner in input.owners[folder]; owner in approvers}) == 0
 }
 
-governing contains nearest(folder) if some folder in changed_folders
+governing contains nearest(path) if some path in input.changed_paths
 
-changed_folders contains folder_of(path) if some path in input.changed_paths
-
-folder_of(path) := substring(path, 0, max(indexof_n(path, "/")) + 1) if {
-	contains(path, "/")
-} else := ""
+owned := object.keys(input.owners)
 
 # The root stands for itself whether or not it has owners, so a path with none is never approved.
-nearest(folder) := folder if {
-	input.owners[folder]
-} else := max(owned) if {
-	owned := {prefix |
-		some at in indexof_n(folder, "/")
-		prefix := substring(folder, 0, at + 1)
-		input.owners[prefix]
-	}
+nearest(path) := substring(path, 0, length) if {
+	length := max([(at + 1) |
+		some at in indexof_n(path, "/")
+		substring(path, 0, at + 1) in owned
+	])
 } else := ""
 
 approvers contains review.reviewer if {

@@ -1,6 +1,6 @@
 import { OverloadError } from '../engines/isolation/overload-error.js';
 import type { Sandbox } from '../engines/isolation/sandbox.js';
-import { compileRegoPolicy, type RegoEngine, regoEngine } from '../engines/rego/rego-engine.js';
+import { compileRegoPolicy, type RegoPolicy } from '../engines/rego/rego-engine.js';
 import { CompileError } from '../rego/errors.js';
 import type { Module, SourceFile } from '../rego/syntax/ast.js';
 import { parseModule } from '../rego/syntax/parse.js';
@@ -12,24 +12,24 @@ import { GateError } from './errors.js';
 
 export type PolicyVerdict = { readonly name: string; readonly pass: boolean; readonly reason: string };
 
-const TIMEOUT_MS = 5000;
 const DEFAULT_REASON = 'policy denied';
-const NO_DATA = new DataVersion({});
 /** Refused when a gate is compiled, so no thread that runs it can reach them. */
 const FORBIDDEN_BUILTINS = new Set(['http.send', 'net.lookup_ip_addr', 'opa.runtime']);
 
-const QUESTION = {
-  path: ['postern_gate', 'outcome'],
+const TASK = {
+  target: ['postern_gate', 'outcome'],
+  data: new DataVersion({}),
+  timeoutMs: 5000,
+  strictBuiltinErrors: false,
   // Otherwise a built-in that fails is undefined, which is a silent deny or, under `not`, a silent allow.
-  strictBuiltinErrors: true,
-  caller: { mayDelegate: false },
+  isStrictOnFailure: true,
 };
 
 /** One file of `.docstore/policy/`, compiled alone. */
 export class GatePolicy {
   readonly name: string;
   readonly #file: string;
-  readonly #engine: RegoEngine;
+  readonly #policy: RegoPolicy;
 
   /** Throws a `CompileError`. */
   constructor(source: SourceFile, sandbox: Sandbox) {
@@ -40,16 +40,16 @@ export class GatePolicy {
       throw new CompileError([{ code: 'rego_compile_error', message, location }]);
     }
     const options = { forbiddenBuiltins: FORBIDDEN_BUILTINS };
-    const policy = compileRegoPolicy([module, outcomeModule(module)], sandbox, options);
+    this.#policy = compileRegoPolicy([module, outcomeModule(module)], sandbox, options);
     this.name = path.at(-1)!;
     this.#file = source.name;
-    this.#engine = regoEngine(policy, NO_DATA, TIMEOUT_MS);
   }
 
   async judge(input: PlainObject): Promise<PolicyVerdict> {
     const { name } = this;
+    const { sandbox, runner } = this.#policy;
     try {
-      const { result } = await this.#engine.evaluate({ ...QUESTION, input });
+      const { result } = await sandbox.evaluate(runner, { ...TASK, input });
       if (result === true) return { name, pass: true, reason: '' };
       return { name, pass: false, reason: printReason((result as Value[])[0]) || DEFAULT_REASON };
     } catch (error) {
@@ -64,7 +64,9 @@ function outcomeModule({ package: { path }, rules, source }: Module): SourceFile
   const gate = `data${path.map((segment) => `[${JSON.stringify(segment)}]`).join('')}`;
   const hasReason = !rules.some(({ name, form }) => name.name === 'reason' && form === 'function');
   const reasons = hasReason ? `[reason | reason := ${gate}.reason]` : '[]';
-  const text = `package postern_gate\noutcome := true if ${gate}.allow in {true} else := ${reasons}`;
+  // To compare with `true` would be a type error where `allow` is a string, and that is to be a failed gate.
+  const isAllowed = `count({${gate}.allow, true}) == 1`;
+  const text = `package postern_gate\noutcome := true if ${isAllowed} else := ${reasons}`;
   return { name: `${source.name} (allow and reason)`, text, version: 1 };
 }
 

@@ -85,8 +85,17 @@ export class Repos {
     });
   }
 
+  async judgeRecorded(visit: Visit, branch: string): Promise<Verdict> {
+    if (!recordedFacts(visit.stored, visit.repo, branch)) throw unknownBranch(branch);
+    return this.judge(visit, branch, undefined);
+  }
+
   /** Judges the facts in `given`, or else the recorded ones. A recorded draft stays one unless `given` says. */
-  async judge({ repo, actor, role, stored }: Visit, branch: string, given?: PlainObject): Promise<Verdict> {
+  async judge(
+    { repo, actor, role, stored }: Visit,
+    branch: string,
+    given: PlainObject | undefined,
+  ): Promise<Verdict> {
     const recorded = recordedFacts(stored, repo, branch);
     const git = this.#inGit.get(repo);
     // A branch that is only in git has no reviews or checks yet. One that is not there fails when it is read.

@@ -6,6 +6,8 @@ import { RegoSet } from './rego-set.js';
 import { isNumber, isPlainObject, type PlainObject, type RegoObject, typeName, type Value } from './value.js';
 
 const TYPE_RANK = { null: 0, boolean: 1, number: 2, string: 3, array: 4, object: 5, set: 6 } as const;
+const SURROGATE = /[\ud800-\udfff]/;
+const FEW = 8;
 
 /** The order of UTF-8 bytes, which differs from `<` where a surrogate meets U+E000 to U+FFFF. */
 export function compareStrings(a: string, b: string): number {
@@ -20,6 +22,18 @@ export function compareStrings(a: string, b: string): number {
     return (x < 0xe000 ? x + 0x10000 : x) < (y < 0xe000 ? y + 0x10000 : y) ? -1 : 1;
   }
   return a.length < b.length ? -1 : 1;
+}
+
+/** Without surrogates, a string's units are its characters, and they order as its bytes do. */
+export function hasSurrogates(text: string): boolean {
+  return SURROGATE.test(text);
+}
+
+/** A copy in Rego's order. The engine's own order of strings is several times quicker, where it is the same. */
+export function sortValues<Item extends Value>(items: readonly Item[]): Item[] {
+  const isPlainText =
+    items.length > FEW && items.every((item) => typeof item === 'string' && !hasSurrogates(item));
+  return isPlainText ? items.toSorted() : items.toSorted(compare);
 }
 
 /** Rego's total order: negative, zero or positive. */

@@ -1,4 +1,4 @@
-import { compareStrings } from './compare.js';
+import { sortValues } from './compare.js';
 import { charge } from './meter.js';
 import { type Entry, RegoMap } from './rego-map.js';
 import type { PlainObject, RegoObject, Value } from './value.js';
@@ -20,7 +20,7 @@ export function setOwn(object: PlainObject, key: string, value: Value): void {
 export function sortedKeys(object: PlainObject): string[] {
   const keys = Object.keys(object);
   charge(1 + keys.length);
-  return keys.toSorted(compareStrings);
+  return sortValues(keys);
 }
 
 export function objectGet(object: RegoObject, key: Value): Value | undefined {

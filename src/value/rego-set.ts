@@ -1,4 +1,4 @@
-import { compare, equal } from './compare.js';
+import { equal, sortValues } from './compare.js';
 import { ValueTable } from './value-table.js';
 import type { Value } from './value.js';
 
@@ -49,6 +49,6 @@ export class RegoSet {
   }
 
   sortedItems(): readonly Value[] {
-    return (this.#sorted ??= this.#items.length < 2 ? this.#items : this.#items.toSorted(compare));
+    return (this.#sorted ??= this.#items.length < 2 ? this.#items : sortValues(this.#items));
   }
 }

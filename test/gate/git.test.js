@@ -47,7 +47,7 @@ t.test('a branch is judged by main until it is merged', async (t) => {
   t.equal((await repo.merge('topic')).status, 200);
   t.equal((await repo.call('PATCH', 'branch/loosen', { draft: true })).status, 200);
   t.equal((await repo.call('PATCH', 'branch/missing', { draft: true })).status, 404);
-  t.equal((await repo.call('GET', 'branch/missing/status')).status, 404);
+  t.equal((await repo.call('GET', 'branch/takeover/status')).status, 404, 'it has no recorded facts');
 });
 
 t.test('changed paths come from the merge base, whatever the names', async (t) => {

@@ -1,5 +1,7 @@
 import { join } from 'node:path';
 import t from 'tap';
+import { Sandbox } from '#postern/engines/isolation/sandbox.js';
+import { Rulebooks } from '#postern/gate/rulebook.js';
 import {
   approval,
   ECHO,
@@ -87,7 +89,7 @@ t.test('a commit with a bad gate is refused whole', async (t) => {
     ['allow if http.send({})', /unsafe built-in .* http.send/],
     ['allow if net.lookup_ip_addr("localhost")', /unsafe built-in/],
     ['allow if opa.runtime().env', /unsafe built-in/],
-    ['allow if time.now_ns() with time.now_ns as opa.runtime', /unsafe built-in/],
+    ['allow if time.now_ns() with time.now_ns as opa.runtime', /must not be unsafe/],
   ];
   for (const [rules, message] of cases) {
     t.match(
@@ -117,6 +119,10 @@ t.test('an error or a timeout is a 500, whatever the fail mode', async (t) => {
   const cases = [
     ['allow := true\nallow := false if input.branch', /eval_conflict_error/],
     ['allow if not to_number(input.branch) > 0', /to_number/],
+    [
+      'allow if { count([n | some n in numbers.range(1, 300000); n % 2 == 0]) > 0; not regex.match(concat("", ["(", input.branch]), "") }',
+      /regex.match/,
+    ],
     [
       'ns := numbers.range(1, 3000)\nallow if { some a in ns; some b in ns; some c in ns; a + b + c < 0 }',
       /eval_cancel_error/,
@@ -266,4 +272,20 @@ t.test('roles, facts and gates survive kill -9', async (t) => {
     status: 200,
     json: { bootstrap: false },
   });
+});
+
+t.test('main is read once for each revision, for as many repositories as fit', async (t) => {
+  const rulebooks = new Rulebooks(new Sandbox(), 100_000);
+  const reads = [];
+  const ask = (repo, revision) =>
+    rulebooks.of(repo, {
+      revision,
+      async readFiles() {
+        reads.push(repo + revision);
+        return { gates: [{ name: 'a.rego', text: 'package docstore.a', version: 1 }], owners: new Map() };
+      },
+    });
+  await Promise.all([ask('a', '1'), ask('a', '1')]);
+  for (const [repo, revision] of ['a1', 'a2', 'b1', 'a2', 'c1', 'a2', 'b1']) await ask(repo, revision);
+  t.strictSame(reads, ['a1', 'a2', 'b1', 'c1', 'b1']);
 });

@@ -27,6 +27,7 @@ export interface RunRequest {
   readonly target: Task['target'];
   readonly input: string;
   readonly strictBuiltinErrors: boolean;
+  readonly isStrictOnFailure: boolean | undefined;
   readonly recollections: PackedRecollections;
   /** Milliseconds since the Unix epoch, since each thread's `performance.now()` has its own origin. */
   readonly deadline: number;

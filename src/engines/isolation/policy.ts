@@ -24,6 +24,8 @@ export interface Task {
   readonly input: Value | undefined;
   readonly data: DataVersion;
   readonly strictBuiltinErrors: boolean;
+  /** For Rego source: runs the quick code, and only if a built-in fails there, runs again with strict errors. */
+  readonly isStrictOnFailure?: boolean;
   /** Replaces `--eval-timeout`. */
   readonly timeoutMs?: number;
 }

@@ -1,3 +1,4 @@
+import type { Position } from '../../rego/errors.js';
 import { Evaluation } from '../../rego/runtime/evaluation.js';
 import type { DataVersion } from '../../value/data-version.js';
 import type { Run, Task, WatchedBudget } from './policy.js';
@@ -6,11 +7,17 @@ import type { Run, Task, WatchedBudget } from './policy.js';
 export class WatchedEvaluation extends Evaluation {
   readonly dataVersion: DataVersion;
   readonly budget: WatchedBudget;
+  hasFailedBuiltin = false;
 
   constructor({ input, data }: Task, { host, budget, strictBuiltinErrors, recollections }: Run) {
     super({ input, data: data.root, host, budget, strictBuiltinErrors, recollections });
     this.dataVersion = data;
     this.budget = budget;
+  }
+
+  override builtinFailed(error: unknown, name: string, location?: Position): undefined {
+    this.hasFailedBuiltin = true;
+    return super.builtinFailed(error, name, location);
   }
 
   override offTheClock<Result>(work: () => Result): Result {

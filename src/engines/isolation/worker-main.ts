@@ -53,6 +53,7 @@ function serve(request: RunRequest): void {
   const task: Task = {
     target,
     strictBuiltinErrors,
+    isStrictOnFailure: request.isStrictOnFailure,
     input: unpackValue(request.input),
     data: dataFor(request),
   };

@@ -104,6 +104,7 @@ export class WorkerThread {
         target: task.target,
         input,
         strictBuiltinErrors: task.strictBuiltinErrors,
+        isStrictOnFailure: task.isStrictOnFailure,
         recollections: packRecollections(recollections),
         deadline: deadline + performance.timeOrigin,
       });

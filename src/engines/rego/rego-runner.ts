@@ -37,6 +37,9 @@ export class RegoRunner implements Policy {
     const evaluation = new WatchedEvaluation(task, run);
     const result =
       'text' in target ? this.#solve(target, evaluation) : this.#program.evaluate(target, evaluation);
+    // The quick code may run a call ahead of need, so a failure there does not yet prove that the policy has one.
+    if (task.isStrictOnFailure && evaluation.hasFailedBuiltin && !run.strictBuiltinErrors)
+      return this.run(task, { ...run, strictBuiltinErrors: true });
     if (result === undefined && !('text' in target)) this.#program.checkPath(target);
     return { result, cacheable: evaluation.cacheable };
   }

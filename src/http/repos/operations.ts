@@ -66,7 +66,7 @@ export const OPERATIONS: readonly Operation[] = [
     method: 'GET',
     template: 'branch/{branch}/status',
     isDelegable: true,
-    run: async ({ repos, visit, name }) => dryRun(await repos.judge(visit, readSideBranch(name))),
+    run: async ({ repos, visit, name }) => dryRun(await repos.judgeRecorded(visit, readSideBranch(name))),
   },
   {
     method: 'POST',

@@ -1,5 +1,5 @@
 import { addFloats, bitLength, multiplyFloats, toBigFloat } from '../../value/big-float.js';
-import { compare } from '../../value/compare.js';
+import { compare, sortValues } from '../../value/compare.js';
 import { toBigInt } from '../../value/integer.js';
 import { numberFromBigInt } from '../../value/number.js';
 import { objectSize } from '../../value/object.js';
@@ -42,7 +42,10 @@ function unorderedOperand(context: BuiltinContext, value: Value): readonly Value
 }
 
 /** The numbers in order, and also as integers if all are whole. */
-function numbersOperand(context: BuiltinContext, collection: Value): { numbers: RegoNumber[]; integers?: bigint[] } {
+function numbersOperand(
+  context: BuiltinContext,
+  collection: Value,
+): { numbers: RegoNumber[]; integers?: bigint[] } {
   const numbers = itemsOperand(collection, 1).map((item) => {
     if (!isNumber(item)) throw elementTypeError(1, collection, item, 'number');
     context.spend(STEPS_PER_BIG_OPERATION);
@@ -63,7 +66,8 @@ function sum(context: BuiltinContext, collection: Value): Value {
   let total = 0;
   for (let at = 0; at < items.length; at++) {
     const item = items[at];
-    if (!Number.isSafeInteger(item) || !Number.isSafeInteger((total += item as number))) return sumExactly(context, collection);
+    if (!Number.isSafeInteger(item) || !Number.isSafeInteger((total += item as number)))
+      return sumExactly(context, collection);
   }
   return total;
 }
@@ -71,7 +75,9 @@ function sum(context: BuiltinContext, collection: Value): Value {
 function product(context: BuiltinContext, collection: Value): Value {
   const { numbers, integers } = numbersOperand(context, collection);
   if (!integers) {
-    const times = numbers.map(toBigFloat).reduce((total, factor) => multiplyFloats(total, factor, PRODUCT_PRECISION), toBigFloat(1));
+    const times = numbers
+      .map(toBigFloat)
+      .reduce((total, factor) => multiplyFloats(total, factor, PRODUCT_PRECISION), toBigFloat(1));
     return floatResult(context, times);
   }
   let total = 1n;
@@ -87,7 +93,8 @@ function extreme(direction: 1 | -1): Builtin {
   return (context, collection) => {
     const items = unorderedOperand(context, collection);
     let best = items[0];
-    for (let at = 1; at < items.length; at++) if (compare(items[at]!, best!) * direction >= 0) best = items[at];
+    for (let at = 1; at < items.length; at++)
+      if (compare(items[at]!, best!) * direction >= 0) best = items[at];
     return best;
   };
 }
@@ -95,7 +102,7 @@ function extreme(direction: 1 | -1): Builtin {
 function sort(context: BuiltinContext, collection: Value): Value {
   const items = unorderedOperand(context, collection);
   context.spend(items.length * (32 - Math.clz32(items.length)));
-  return collection instanceof RegoSet ? collection.sortedItems().slice() : items.toSorted(compare);
+  return collection instanceof RegoSet ? collection.sortedItems().slice() : sortValues(items);
 }
 
 function flagsOperand(context: BuiltinContext, value: Value): readonly Value[] {

@@ -1,3 +1,4 @@
+import { hasSurrogates } from '../../../value/compare.js';
 import type { Value } from '../../../value/value.js';
 import type { BuiltinContext } from '../../runtime/context.js';
 import { BuiltinError, type BuiltinFamily } from '../builtin.js';
@@ -41,6 +42,7 @@ function split(context: BuiltinContext, text: string, delimiter: string): string
 
 function substring(text: string, offset: number, length: number): string {
   if (offset < 0) throw new BuiltinError('negative offset');
+  if (!hasSurrogates(text)) return text.slice(offset, length < 0 ? undefined : offset + length);
   const start = skipCharacters(text, 0, offset);
   const end = length < 0 ? text.length : skipCharacters(text, start, length);
   // Raw bytes survive in OPA only when nothing is cut.

@@ -1,3 +1,4 @@
+import { hasSurrogates } from '../../../value/compare.js';
 import { RegoSet } from '../../../value/rego-set.js';
 import type { Value } from '../../../value/value.js';
 import type { BuiltinContext } from '../../runtime/context.js';
@@ -33,9 +34,11 @@ function indexesOf(context: BuiltinContext, textOperand: Value, partOperand: Val
   const part = stringOperand(partOperand, 2).toWellFormed();
   if (part === '') throw new BuiltinError('empty search character');
   const indexes: number[] = [];
+  const isPlain = !hasSurrogates(text);
   let counted = 0;
   for (let at = text.indexOf(part); at >= 0; at = text.indexOf(part, at + 1)) {
-    if (indexes.push((indexes.at(-1) ?? 0) + countCharacters(text, counted, at)) === limit) break;
+    if (indexes.push(isPlain ? at : (indexes.at(-1) ?? 0) + countCharacters(text, counted, at)) === limit)
+      break;
     context.spend(1 + (part.length >> 4));
     counted = at;
   }
