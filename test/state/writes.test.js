@@ -227,7 +227,7 @@ t.test(
     t.equal(await write(other, ['PUT', 'data/a', 1]), 'ok');
 
     await putPolicy(writerOf(writer), 'p', 'package p\nx := 1');
-    const { stored } = await putData(writerOf(writer), ['a'], '2');
+    const { stored } = await putData(writer, ['a'], 2);
     await t.rejects(other.freshness.require(stored.revision), { code: 'revision_not_reached' });
     await deletePolicy(writerOf(other), 'p');
     t.same([other.fault, await ask(other.current, 'a')], [undefined, 2], 'its own write can mend it');

@@ -59,9 +59,14 @@ export async function startPostgres(t) {
   const cluster = {
     async start() {
       const flags = ['-D', 'data', '-h', '127.0.0.1', '-p', port, '-k', '', '-c', 'fsync=off'];
-      const child = spawn(join(postgres, 'postgres'), flags, { ...options, stdio: 'ignore' });
-      server = { child, ended: once(child, 'exit') };
-      await until(() => runSql(urlOf('postgres'), 'SELECT').catch(() => false));
+      await until(() => {
+        // It exits at once if some outgoing connection happens to have the port.
+        if (server?.child.exitCode !== null) {
+          const child = spawn(join(postgres, 'postgres'), flags, { ...options, stdio: 'ignore' });
+          server = { child, ended: once(child, 'exit') };
+        }
+        return runSql(urlOf('postgres'), 'SELECT').catch(() => false);
+      });
     },
     /** SIGINT is PostgreSQL's fast shutdown, and SIGQUIT is as good as a crash. */
     async stop(signal = 'SIGQUIT') {
