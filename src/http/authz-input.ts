@@ -5,7 +5,7 @@ import type { PlainObject } from '../value/value.js';
 import { dataTargetOf } from './data-target.js';
 import { parametersOf, splitTarget } from './target.js';
 
-/** These frame the request, and OPA does not show them. */
+/** These frame the request, as do HTTP/2's that start with a colon, and OPA does not show them. */
 const HIDDEN_HEADERS = new Set(['Host', 'Transfer-Encoding']);
 
 /** A request as `system.authz` sees it. */
@@ -42,7 +42,7 @@ function pathOf({ url, method, routeOptions }: FastifyRequest): string[] {
 function* headersOf(raw: readonly string[]): Iterable<[string, string]> {
   for (let at = 0; at < raw.length; at += 2) {
     const name = raw[at]!.toLowerCase().replace(/(?:^|-)[a-z]/g, (start) => start.toUpperCase());
-    if (!HIDDEN_HEADERS.has(name)) yield [name, asUtf8(raw[at + 1]!)];
+    if (!HIDDEN_HEADERS.has(name) && !name.startsWith(':')) yield [name, asUtf8(raw[at + 1]!)];
   }
 }
 

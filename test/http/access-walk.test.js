@@ -123,6 +123,7 @@ t.test('no spelling of a URL turns an export into a read', async (t) => {
     ...heads,
     'http://host/v1/data',
     'http://host?/v1/data',
+    'http://host#/v1/data',
     'HTTP://host/v1/batch/data',
     '/',
   ])

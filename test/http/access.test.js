@@ -57,18 +57,6 @@ t.test('with tokens and no access policy', async (t) => {
     headers: { 'www-authenticate': 'Bearer' },
     json: { code: 'unauthorized' },
   });
-  for (const url of [
-    '/v1/data/',
-    '/v1/data//',
-    '/v1/data/.',
-    '/v1/data/a/..',
-    '/v1/data/?x',
-    '/v1/data/#',
-    '/v1/data;a',
-    'http://host?/v1/data/a',
-    'http://host#/v1/data/a',
-  ])
-    t.notMatch(await server.request(url, { token: TOKEN }), { status: 200 }, `${url} is no way to the root`);
 
   await server.waitForLog(({ actor, req_path }) => actor === 'ann' && req_path === '/v0/data/a');
   t.equal((await server.waitForLog(/No access policy/)).level, 'warn');

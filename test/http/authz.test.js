@@ -1,4 +1,7 @@
+import { once } from 'node:events';
+import { connect, constants } from 'node:http2';
 import { join } from 'node:path';
+import { json as readJson } from 'node:stream/consumers';
 import { isDeepStrictEqual } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import t from 'tap';
@@ -6,7 +9,7 @@ import { tokenOf, tokensFlag } from '../support/access.js';
 import { startOpa } from '../support/opa-server.js';
 import { needs, opa } from '../support/oracle.js';
 import { runPostern, send, startServer } from '../support/server.js';
-import { folderWith } from '../support/state.js';
+import { folderWith, until } from '../support/state.js';
 import { authority, certificate, dns, ip, keyPem, names } from '../support/x509.js';
 import { AUTHZ_CASES, AUTHZ_POLICY, ECHO_POLICY } from './authz-cases.js';
 
@@ -106,6 +109,27 @@ t.test('it covers the diagnostic listener, and works beside the decision log', a
   const { stdout, stderr } = await server.stop();
   t.equal((stdout + stderr).match(/Decision Log/g).length, 1, 'the rule itself is not logged');
   t.notMatch(stdout + stderr, /s3cret/);
+});
+
+t.test('HTTP/2 is judged and counted alike', async (t) => {
+  const server = await startServer(t, [...TOKEN, '--h2c', '--max-writes-in-flight=1']);
+  const session = connect(server.url);
+  t.teardown(() => session.destroy());
+  const begin = (method, path) =>
+    session.request({ ':method': method, ':path': path, authorization: 'Bearer a' });
+  const put = async () =>
+    (await once(begin('PUT', '/v1/data/a?ok').end('1').resume(), 'response'))[0][':status'];
+  t.strictSame(inputSeen({ json: await readJson(begin('GET', '/health')) }), {
+    headers: { Authorization: ['Bearer a'] },
+    identity: 'a',
+    method: 'GET',
+    params: {},
+    path: ['health'],
+  });
+  const held = begin('PUT', '/v1/data/a?ok');
+  await until(async () => (await put()) === 429);
+  held.close(constants.NGHTTP2_CANCEL);
+  await until(async () => (await put()) === 204);
 });
 
 t.test('OPA agrees', needs({ opa }), async (t) => {
