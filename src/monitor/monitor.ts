@@ -12,6 +12,7 @@ import type { RequestMetrics } from './request-metrics.js';
 import type { MonitorSettings } from './settings.js';
 import { statusMetrics } from './status-metrics.js';
 import { StatusReporter } from './status-reporter.js';
+import { storeMetrics } from './store-metrics.js';
 
 export interface MonitorOptions {
   readonly settings: MonitorSettings & Pick<RemoteSettings, 'services'>;
@@ -35,7 +36,9 @@ export class Monitor {
   constructor(options: MonitorOptions) {
     const { settings, state, logging } = options;
     this.#options = options;
-    this.#bundles = new BundleMetrics(settings.status?.prometheus_config?.collectors?.bundle_loading_duration_ns?.buckets);
+    this.#bundles = new BundleMetrics(
+      settings.status?.prometheus_config?.collectors?.bundle_loading_duration_ns?.buckets,
+    );
     this.#reporter = this.#createReporter();
     for (const event of state.remoteBundles.latestEvents) this.#bundles.observe(event);
     state.remoteBundles.onEvent((event) => {
@@ -75,10 +78,14 @@ export class Monitor {
   collect(): Family[] {
     const { state, decider, logging, requests } = this.#options;
     const { statuses } = state.remoteBundles;
-    const plugins = Object.entries(this.pluginStates()).map(([name, status]) => ({ labels: { name, status }, value: 1 }));
+    const plugins = Object.entries(this.pluginStates()).map(([name, status]) => ({
+      labels: { name, status },
+      value: 1,
+    }));
     return [
       ...requests.collect(),
       ...decisionMetrics(decider),
+      ...storeMetrics(state.holder),
       ...(logging ? decisionLogMetrics(logging) : []),
       ...(statuses.length > 0 ? this.#bundles.collect(statuses) : []),
       gauge('plugin_status_gauge', 'The state of each part that is a plugin in OPA.', plugins, 'max'),
@@ -96,7 +103,11 @@ export class Monitor {
     const { service, partition_name: partition, console: isPrinted, prometheus } = settings.status;
     return new StatusReporter({
       printStatus: () => this.printStatus(),
-      client: reportingClient(settings.services, { section: 'status', service, hasOtherOutlet: isPrinted || prometheus }),
+      client: reportingClient(settings.services, {
+        section: 'status',
+        service,
+        hasOtherOutlet: isPrinted || prometheus,
+      }),
       partition,
       writeRecord: isPrinted ? writeRecord : undefined,
       log,

@@ -135,7 +135,7 @@ export class State {
           : this.#follow(stored, changes, data ?? base.snapshot.data, compiled);
         compiled = next.policies;
         const sentAt = performance.now();
-        if (!(await this.#options.store.commit(base.stored.revision, changes))) continue;
+        if (!(await this.#store(base.stored.revision, changes))) continue;
         for (const change of changes) if (isData(change)) this.#overlay.record(change);
         if (isRefit) this.#misfit = undefined;
         const snapshot = this.#swap(next);
@@ -160,6 +160,14 @@ export class State {
   close(): Promise<void> {
     this.#isCatchUpQueued = true;
     return this.#inTurn(() => this.#options.store.close());
+  }
+
+  #store(base: number, changes: readonly Change[]): Promise<boolean> {
+    // A full disk fails only commits, so no catch-up would tell the operator.
+    return this.#options.store.commit(base, changes).catch((error: unknown) => {
+      this.#options.log.error(`a write failed: ${messageOf(error)}`);
+      throw error;
+    });
   }
 
   #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {

@@ -43,6 +43,7 @@ t.test('a full disk refuses writes, and loses nothing', needs({ 'mount or prlimi
   disk.fill(server);
   const refusals = await ledger.writeUntilFailure(() => server);
   t.match(refusals, Array(4).fill({ status: 503, json: { code: 'store_unavailable', message: /disk/ } }));
+  await server.waitForLog(/^a write failed: .*disk/);
   await ledger.audit(server);
   t.ok(ledger.counts.acknowledged > 0);
   t.equal(ledger.counts.foundWhole, 0, 'a refused write is not in force');

@@ -159,7 +159,7 @@ t.test('three replicas on PostgreSQL', needs({ postgres }), async (t) => {
     t.same(await healthOf(bounded), [500, 'stale']);
     t.match((await ask(bounded)).json, { code: 'replica_stale' });
     t.same(await statusesOf(bounded), ALL_REFUSED);
-    t.equal((await bounded.request('/metrics')).status, 200);
+    t.match((await bounded.request('/metrics')).text, /^postern_store_behind_seconds [1-9]/m);
     t.same((await ask(first, headers)).json, { result: true });
     t.same(
       [await healthOf(first), await healthOf(first, '?store')],
