@@ -3,10 +3,9 @@ import http from 'node:http';
 import https from 'node:https';
 import type { Command } from 'commander';
 import { type Address, describeAddress } from '../http/address.js';
-import { mergeSettings } from '../settings/merge.js';
 import { messageOf, PosternError } from '../value/errors.js';
 import { addFlags } from './flags.js';
-import { runSettings } from './run-settings.js';
+import { readRunSettings, runSettings } from './run-settings.js';
 
 const TIMEOUT_MS = 3000;
 
@@ -16,7 +15,7 @@ export function define(command: Command): void {
   command
     .addHelpText('after', '\nExample:\n  postern health --addr unix:///run/postern.sock')
     .action(async () => {
-      const settings = mergeSettings(runSettings, { flags, environment: process.env });
+      const { settings } = readRunSettings(flags);
       for (const address of settings.addresses) await probe(address, settings.tlsCertFile !== undefined);
     });
 }

@@ -1,5 +1,5 @@
 import { type Logger, pino } from 'pino';
-import type { WriteRecord } from '../decision/log/open.js';
+import type { WriteRecord } from '../decision/log/console-sink.js';
 import { parseJson } from '../value/parse-json.js';
 import { printJson } from '../value/print-json.js';
 import type { PlainObject } from '../value/value.js';
@@ -11,8 +11,15 @@ const FORMATS: Record<LogSettings['logFormat'], (jsonLine: string) => string> = 
   json: (line) => line,
   'json-pretty': (line) => `${printJson(parseJson(line, Infinity), { indent: '  ', escapeHtml: false })}\n`,
   text(line) {
-    const { time, level, msg = '', ...fields } = parseJson(line, Infinity) as PlainObject & Record<'time' | 'level' | 'msg', string>;
-    const details = Object.entries(fields).map(([name, value]) => ` ${name}=${printJson(value, { escapeHtml: false })}`);
+    const {
+      time,
+      level,
+      msg = '',
+      ...fields
+    } = parseJson(line, Infinity) as PlainObject & Record<'time' | 'level' | 'msg', string>;
+    const details = Object.entries(fields).map(
+      ([name, value]) => ` ${name}=${printJson(value, { escapeHtml: false })}`,
+    );
     // Control characters stay escaped, so that no message can pass for two lines.
     const message = msg.replace(/\p{Cc}/gu, (character) => JSON.stringify(character).slice(1, -1));
     return `${time} [${level.toUpperCase()}] ${message}${details.join('')}\n`;

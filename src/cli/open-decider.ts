@@ -6,6 +6,7 @@ import { openModels } from '../state/models.js';
 import { type LiveState, openState } from '../state/open.js';
 import { secretsOf } from '../state/remote/service-config.js';
 import type { Authorize } from '../state/writes/writer.js';
+import type { PlainObject } from '../value/value.js';
 import type { Parts } from './parts.js';
 import { networkOptions, type RunSettings } from './run-settings.js';
 
@@ -15,6 +16,8 @@ interface Extras {
   readonly excluded?: readonly string[];
   readonly authorize?: Authorize;
   readonly decisionLog?: DecisionLog;
+  /** What policies may see of the config file. */
+  readonly config?: PlainObject;
 }
 
 /** Loads the policies and all else that deciding takes. What needs closing goes into `parts`. */
@@ -23,26 +26,33 @@ export async function openDecider(
   settings: RunSettings,
   log: Log,
   parts: Parts,
-  { excluded = [], authorize, decisionLog }: Extras = {},
+  { excluded = [], authorize, decisionLog, config }: Extras = {},
 ): Promise<{ decider: Decider; state: LiveState; sandbox: Sandbox }> {
-  const excludedFiles = [settings.tokensFile, settings.configFile, settings.decisionLogFile, ...excluded].filter(
-    (file) => file !== undefined,
-  );
-  const sandbox = parts.add(createSandbox(settings, log));
+  const excludedFiles = [
+    settings.tokensFile,
+    settings.configFile,
+    settings.decisionLogFile,
+    ...excluded,
+  ].filter((file) => file !== undefined);
+  const sandbox = parts.add(createSandbox(settings, log, config));
   const state = parts.add(await openState({ paths, excludedFiles, settings, sandbox, log, authorize }));
   const models = parts.add(await openModels(settings, log));
   return { state, sandbox, decider: new Decider({ state, modelsOf: models.of, settings, log, decisionLog }) };
 }
 
-function createSandbox(settings: RunSettings, log: Log): Sandbox {
+function createSandbox(settings: RunSettings, log: Log, config: PlainObject | undefined): Sandbox {
   const { timeoutMs, memoryBytes, workers, queueLength, upstreams, services, store } = settings;
   return new Sandbox({
     limits: { timeoutMs, memoryBytes, workers, queueLength },
+    config,
     network: networkOptions(settings),
     print: (line, location) => log.info({ line: location && `${location.file}:${location.row}` }, '%s', line),
     secrets: [
       ...upstreams.flatMap(({ url }) => url.password || []),
       ...[...services.values()].flatMap(secretsOf),
+      ...[...settings.keys.values()].flatMap(({ key }) =>
+        key.type === 'secret' ? key.export().toString() : [],
+      ),
       ...(store.kind === 'postgres' ? store.database.secrets() : []),
     ],
   });

@@ -9,12 +9,13 @@ import { modelSettings } from '../models/settings.js';
 import { monitorSettings } from '../monitor/settings.js';
 import { combineSettings } from '../settings/combine.js';
 import { configFileSettings } from '../settings/config.js';
-import type { SettingsOf } from '../settings/setting.js';
+import { readSettings } from '../settings/merge.js';
+import type { RawMapping, SettingsOf } from '../settings/setting.js';
 import { stateSettings } from '../state/settings.js';
 import { clientSettings } from './client-settings.js';
-import { compatibilitySettings } from './compatibility-settings.js';
+import { compatibilitySettings, OPA_VARIABLES } from './compatibility-settings.js';
 import { logSettings } from './log-settings.js';
-import { opaSections } from './opa-config.js';
+import { opaSections, translateOpaConfig } from './opa-config.js';
 
 /** Every setting of `postern run`, in the order of its help. */
 export const runSettings = combineSettings(
@@ -37,6 +38,19 @@ export const runSettings = combineSettings(
 );
 
 export type RunSettings = SettingsOf<typeof runSettings>;
+
+/** From these flags, this process's variables and the config file, in OPA's spellings too. */
+export function readRunSettings(flags: ReadonlyMap<string, readonly string[]>): {
+  settings: RunSettings;
+  config: RawMapping;
+} {
+  return readSettings(runSettings, {
+    flags,
+    environment: process.env,
+    foreign: OPA_VARIABLES,
+    translate: translateOpaConfig,
+  });
+}
 
 export function networkOptions(settings: RunSettings): NetworkOptions {
   const { allowNet, httpSendMaxReply, httpSendCacheSize, tlsKeyFile } = settings;

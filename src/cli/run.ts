@@ -1,13 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
-import { readSettings } from '../settings/merge.js';
 import { VERSION } from '../value/version.js';
-import { OPA_VARIABLES } from './compatibility-settings.js';
 import { addFlags } from './flags.js';
 import { LogOutput } from './log-output.js';
 import { createLogger, createRecordWriter } from './logger.js';
-import { translateOpaConfig } from './opa-config.js';
-import { runSettings } from './run-settings.js';
+import { readRunSettings, runSettings } from './run-settings.js';
 import { openServer, type ServerOptions } from './server.js';
 
 const HELP = `
@@ -25,11 +22,13 @@ export function define(command: Command): void {
 }
 
 async function run(paths: readonly string[], flags: ReadonlyMap<string, readonly string[]>): Promise<void> {
-  const sources = { flags, environment: process.env, foreign: OPA_VARIABLES, translate: translateOpaConfig };
-  const { settings, config } = readSettings(runSettings, sources);
+  const { settings, config } = readRunSettings(flags);
   const output = new LogOutput(process.stderr);
   try {
-    const outputs = { log: createLogger(settings, output), writeRecord: createRecordWriter(settings, output) };
+    const outputs = {
+      log: createLogger(settings, output),
+      writeRecord: createRecordWriter(settings, output),
+    };
     await serveUntilStopped({ paths, settings, config, ...outputs });
   } finally {
     await output.flush();
@@ -42,7 +41,12 @@ async function serveUntilStopped(options: ServerOptions): Promise<void> {
   const { settings, log } = options;
   const opening = openServer(options);
   // A SIGHUP that comes during start-up waits for it, where it would otherwise end the process.
-  process.on('SIGHUP', () => opening.then((server) => server.reload(), () => {}));
+  process.on('SIGHUP', () =>
+    opening.then(
+      (server) => server.reload(),
+      () => {},
+    ),
+  );
   const server = await opening;
   const stopping = stopSignal();
   log.info({ addrs: server.urls, 'diagnostic-addrs': server.diagnosticUrls, version: VERSION }, 'Listening.');

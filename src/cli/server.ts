@@ -3,7 +3,8 @@ import type { FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
 import type { AccessState } from '../auth/access-state.js';
 import { Guard } from '../auth/guard.js';
-import { openDecisionLogging, type WriteRecord } from '../decision/log/open.js';
+import type { WriteRecord } from '../decision/log/console-sink.js';
+import { openDecisionLogging } from '../decision/log/open.js';
 import { Repos } from '../gate/repos.js';
 import { type Address, isLocal } from '../http/address.js';
 import { buildApp, DIAGNOSTIC_APIS } from '../http/app.js';
@@ -60,7 +61,9 @@ export async function openServer(options: ServerOptions): Promise<Server> {
     const services = await openServices(options, parts);
     // Opened first, so that it closes last and can be asked while requests drain.
     const diagnostic =
-      diagnosticAddresses.length > 0 ? await listen(buildApp(services, DIAGNOSTIC_APIS), diagnosticAddresses) : undefined;
+      diagnosticAddresses.length > 0
+        ? await listen(buildApp(services, DIAGNOSTIC_APIS), diagnosticAddresses)
+        : undefined;
     const main = await listen(buildApp(services), addresses);
     warnOfRisks(services.guard, options);
     const reloads = {
@@ -69,21 +72,31 @@ export async function openServer(options: ServerOptions): Promise<Server> {
       'decision log file': () => services.logging?.file?.open(),
       policies: () => services.state.reload(),
     };
-    return { urls: main.urls, diagnosticUrls: diagnostic?.urls, reload: () => reloadAll(reloads, log), close: () => parts.close() };
+    return {
+      urls: main.urls,
+      diagnosticUrls: diagnostic?.urls,
+      reload: () => reloadAll(reloads, log),
+      close: () => parts.close(),
+    };
   } catch (error) {
     await parts.close();
     throw error;
   }
 }
 
-async function openServices({ paths, settings, config, log, writeRecord }: ServerOptions, parts: Parts): Promise<Services> {
+async function openServices(
+  { paths, settings, config, log, writeRecord }: ServerOptions,
+  parts: Parts,
+): Promise<Services> {
   const guard = new Guard(settings, log);
   heedOpaSections(settings, config, log);
   const labels = { ...Object.fromEntries(settings.labels), id: randomUUID(), version: VERSION };
+  const shownConfig = { ...publicConfig(config, runSettings), labels };
   const logging = await openDecisionLogging({ settings, labels, writeRecord, log });
   const { decider, state, sandbox } = await openDecider(paths, settings, log, parts, {
     authorize: (caller, action, snapshot) => guard.authorize(caller, action, snapshot),
     decisionLog: logging?.log,
+    config: shownConfig,
   });
   const repos = new Repos(sandbox, settings);
   await repos.warnOfUnreadable((message) => log.warn(message));
@@ -92,10 +105,25 @@ async function openServices({ paths, settings, config, log, writeRecord }: Serve
     : undefined;
   // It must close before the engines, which its masks may still need.
   if (logging) parts.add(logging);
-  const requests = new RequestMetrics(settings.serverSection?.metrics?.prom?.http_request_duration_seconds?.buckets);
-  const monitor = parts.add(new Monitor({ settings, labels, state, decider, logging, requests, writeRecord, log }));
-  const shownConfig = { ...publicConfig(config, runSettings), labels };
-  return { decider, state, repos, guard, log, settings, logging, requests, monitor, tracing, config: shownConfig };
+  const requests = new RequestMetrics(
+    settings.serverSection?.metrics?.prom?.http_request_duration_seconds?.buckets,
+  );
+  const monitor = parts.add(
+    new Monitor({ settings, labels, state, decider, logging, requests, writeRecord, log }),
+  );
+  return {
+    decider,
+    state,
+    repos,
+    guard,
+    log,
+    settings,
+    logging,
+    requests,
+    monitor,
+    tracing,
+    config: shownConfig,
+  };
 }
 
 function warnOfRisks(guard: Guard, { settings, log }: ServerOptions): void {

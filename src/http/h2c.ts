@@ -12,8 +12,9 @@ const MAX_STREAMS = 250;
 /** Lets a plain HTTP server take HTTP/2 too, from clients that start with it. The result ends their sessions gently. */
 export function acceptH2c(server: http.Server, handler: http.RequestListener): () => void {
   const sessions = new Set<Http2.ServerHttp2Session>();
-  const inner = http2().createServer({ settings: { maxConcurrentStreams: MAX_STREAMS } }, (request, response) =>
-    handler(asHttp1(request), response as unknown as http.ServerResponse),
+  const inner = http2().createServer(
+    { settings: { maxConcurrentStreams: MAX_STREAMS } },
+    (request, response) => handler(asHttp1(request), response as unknown as http.ServerResponse),
   );
   inner.on('session', (session) => {
     sessions.add(session.once('close', () => sessions.delete(session)));
@@ -23,7 +24,8 @@ export function acceptH2c(server: http.Server, handler: http.RequestListener): (
   const [serveHttp1] = server.listeners('connection') as [(socket: Socket) => void];
   server.off('connection', serveHttp1).on('connection', async (socket) => {
     const start = await peek(socket, server.headersTimeout);
-    if (start === PREFACE) return void inner.emit('connection', Object.assign(socket, { allowHalfOpen: false }));
+    if (start === PREFACE)
+      return void inner.emit('connection', Object.assign(socket, { allowHalfOpen: false }));
     serveHttp1.call(server, socket);
     socket.resume();
   });
@@ -34,7 +36,10 @@ export function acceptH2c(server: http.Server, handler: http.RequestListener): (
 function peek(socket: Socket, timeoutMs: number): Promise<string> {
   const giveUp = (): void => void socket.destroy();
   const timer = setTimeout(giveUp, timeoutMs);
-  socket.on('error', giveUp).once('end', giveUp).once('close', () => clearTimeout(timer));
+  socket
+    .on('error', giveUp)
+    .once('end', giveUp)
+    .once('close', () => clearTimeout(timer));
   return new Promise((resolve) => {
     socket.on('readable', function look() {
       const start = socket.read(PREFACE.length) as Buffer | null;
@@ -46,12 +51,13 @@ function peek(socket: Socket, timeoutMs: number): Promise<string> {
   });
 }
 
-/** Adds what the routes read from a request, and only HTTP/1 gives it. */
+/** Makes the headers read as those of HTTP/1 do. */
 function asHttp1(request: Http2.Http2ServerRequest): http.IncomingMessage {
-  const { headers, rawHeaders } = request;
-  headers.host ??= request.authority;
+  const rawHeaders = request.rawHeaders.filter((_, at, all) => !all[at - (at % 2)]!.startsWith(':'));
+  request.headers.host ??= request.authority;
   const headersDistinct: Record<string, string[]> = Object.create(null);
   for (let at = 0; at < rawHeaders.length; at += 2)
-    if (!rawHeaders[at]!.startsWith(':')) (headersDistinct[rawHeaders[at]!] ??= []).push(rawHeaders[at + 1]!);
-  return Object.assign(request, { headersDistinct }) as unknown as http.IncomingMessage;
+    (headersDistinct[rawHeaders[at]!] ??= []).push(rawHeaders[at + 1]!);
+  const members = { rawHeaders: { value: rawHeaders }, headersDistinct: { value: headersDistinct } };
+  return Object.defineProperties(request, members) as unknown as http.IncomingMessage;
 }

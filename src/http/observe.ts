@@ -18,12 +18,19 @@ declare module 'fastify' {
  * Times and traces every route that is added from now on, and tells the decision log where its questions come from.
  * Call it after `guardRoutes`, so that refusals count too. What is not configured adds no hook.
  */
-export function observeRoutes(app: FastifyInstance, { requests, tracing, logging, settings }: Services): void {
+export function observeRoutes(
+  app: FastifyInstance,
+  { requests, tracing, logging, settings }: Services,
+): void {
   const noteOrigin = logging && originHook(settings.decisionLogs.request_context?.http?.headers ?? []);
   app.decorateRequest('span').addHook('onRoute', (route) => {
     const handler = handlerOf(route.url);
     const metrics = new Map([route.method].flat().map((method) => [method, requests.of(handler, method)]));
-    route.onRequest = [timingHook(metrics), tracing ? spanHook(tracing, handler) : [], route.onRequest ?? []].flat();
+    route.onRequest = [
+      timingHook(metrics),
+      tracing ? spanHook(tracing, handler) : [],
+      route.onRequest ?? [],
+    ].flat();
     if (noteOrigin) route.preHandler = [route.preHandler ?? [], noteOrigin].flat();
   });
 }
@@ -70,8 +77,8 @@ function originHook(headerNames: readonly string[]): preHandlerHookHandler {
 }
 
 function originOf(request: FastifyRequest, headerNames: readonly string[]): Origin {
-  const { span } = request;
-  let fields = `${printField('requested_by', clientAddressOf(request.socket))},"req_id":${request.id}`;
+  const { span, socket } = request;
+  let fields = `${printField('requested_by', socket.remoteAddress && clientAddressOf(socket))},"req_id":${request.id}`;
   if (headerNames.length > 0) fields += printField('request_context', contextOf(request, headerNames));
   if (!span) return { fields };
   const { traceId, spanId } = span.spanContext();
@@ -85,7 +92,9 @@ function contextOf({ raw }: FastifyRequest, names: readonly string[]): PlainObje
   const headers = names.flatMap((name) => {
     const values = raw.headersDistinct[name.toLowerCase()];
     if (!values) return [];
-    return [[name, /^(proxy-)?authorization$|^x-goog-iap-jwt-assertion$/i.test(name) ? ['REDACTED'] : values]];
+    return [
+      [name, /^(proxy-)?authorization$|^x-goog-iap-jwt-assertion$/i.test(name) ? ['REDACTED'] : values],
+    ];
   });
   return headers.length === 0 ? undefined : { http: { headers: Object.fromEntries(headers) } };
 }

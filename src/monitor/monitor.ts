@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { Decider } from '../decision/decider.js';
-import type { DecisionLogging, WriteRecord } from '../decision/log/open.js';
+import type { WriteRecord } from '../decision/log/console-sink.js';
+import type { DecisionLogging } from '../decision/log/open.js';
 import type { LiveState } from '../state/open.js';
 import { reportingClient } from '../state/remote/report.js';
 import type { RemoteSettings } from '../state/remote/settings.js';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import type { WriteRecord } from '../decision/log/open.js';
+import type { WriteRecord } from '../decision/log/console-sink.js';
 import { nextDelay } from '../state/remote/pacing.js';
 import { postReport } from '../state/remote/report.js';
 import type { ServiceClient } from '../state/remote/service-client.js';

@@ -37,8 +37,15 @@ export class DecisionLog {
     question: Asked,
     decide: (subject: Target, question: Asked) => Decision | Promise<Decision>,
   ): Decision | Promise<Decision> {
-    const attempt: Attempt = { id: randomUUID(), subject, question, started: performance.now(), onBehalfOf: undefined };
-    const mayNameActor = question.caller.mayDelegate && (subject.engine.kind === 'model' || subject.engine.kind === 'gate');
+    const attempt: Attempt = {
+      id: randomUUID(),
+      subject,
+      question,
+      started: performance.now(),
+      onBehalfOf: undefined,
+    };
+    const mayNameActor =
+      question.caller.mayDelegate && (subject.engine.kind === 'model' || subject.engine.kind === 'gate');
     let decision;
     try {
       decision = decide(subject, mayNameActor ? { ...question, caller: watchDelegation(attempt) } : question);
@@ -66,7 +73,7 @@ export class DecisionLog {
 
   #failed(attempt: Attempt, error: unknown): never {
     // A query that does not compile has decided nothing.
-    if (!(error instanceof CompileError)) this.#log(attempt, undefined, error);
+    if (!('query' in attempt.subject && error instanceof CompileError)) this.#log(attempt, undefined, error);
     throw error;
   }
 
@@ -77,7 +84,9 @@ export class DecisionLog {
       const head = this.#printer.printHead(attempt, decision, error);
       const rules = this.#rulesOf(subject.snapshot);
       if (rules.isEmpty)
-        return this.#write(`{${head}${printInput(question, question.input)}${printField('result', decision?.result)}}`);
+        return this.#write(
+          `{${head}${printInput(question, question.input)}${printField('result', decision?.result)}}`,
+        );
       const parts = rules.apply(head, question.input, decision?.result);
       if (!(parts instanceof Promise)) return this.#writeMasked(head, question, parts);
       const logged: Promise<unknown> = parts

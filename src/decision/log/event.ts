@@ -1,5 +1,6 @@
 import type { Engine } from '../../engines/engine.js';
 import type { Caller } from '../../models/model.js';
+import { EvalError } from '../../rego/errors.js';
 import type { Snapshot } from '../../state/snapshot.js';
 import { PosternError } from '../../value/errors.js';
 import { printJson, quoteJson } from '../../value/print-json.js';
@@ -25,10 +26,10 @@ export interface LoggedQuestion extends Pick<Question, 'input' | 'inputText' | '
 }
 
 /** What a question is put to. Events are printed faster when it is the same object as before. */
-export type Subject = { readonly snapshot: Snapshot; readonly engine: { readonly kind: Engine['kind'] | 'gate' } } & (
-  | { readonly path: Path }
-  | { readonly query: string }
-);
+export type Subject = {
+  readonly snapshot: Snapshot;
+  readonly engine: { readonly kind: Engine['kind'] | 'gate' };
+} & ({ readonly path: Path } | { readonly query: string });
 
 /** One decision, while it is being made. */
 export interface Attempt {
@@ -77,10 +78,15 @@ export class EventPrinter {
   #printSubject(subject: Subject): string {
     let text = this.#subjects.get(subject);
     if (text !== undefined) return text;
-    const bundles = subject.snapshot.bundles.map(({ name, manifest: { revision } }) => [name, revision ? { revision } : {}]);
+    const bundles = subject.snapshot.bundles.map(({ name, manifest: { revision } }) => [
+      name,
+      revision ? { revision } : {},
+    ]);
     text =
       printField('bundles', bundles.length > 0 ? Object.fromEntries(bundles) : undefined) +
-      ('query' in subject ? printField('query', subject.query) : printField('path', printSegments(subject.path))) +
+      ('query' in subject
+        ? printField('query', subject.query)
+        : printField('path', printSegments(subject.path))) +
       printField('engine', subject.engine.kind);
     this.#subjects.set(subject, text);
     return text;
@@ -101,17 +107,26 @@ function printSegments(path: Path): string | undefined {
 }
 
 function printActors({ question: { caller }, onBehalfOf }: Attempt): string {
-  if (onBehalfOf === undefined) return caller.actor === undefined ? '' : `,"actor":${quoteJson(caller.actor)}`;
+  if (onBehalfOf === undefined)
+    return caller.actor === undefined ? '' : `,"actor":${quoteJson(caller.actor)}`;
   return printField('actor', onBehalfOf) + printField('delegate', caller.actor);
 }
 
 function printCircumstances({ isCacheable, warning }: Decision, { engine: { kind } }: Subject): string {
   // A model's answer stays out of the cache only because it is cheap, and an upstream's may rest on anything.
   const isRepeatable = kind === 'model' || (isCacheable && kind !== 'upstream');
-  return (isRepeatable ? '' : ',"nondeterministic":true') + (warning ? printField('warning', { ...warning }) : '');
+  return (
+    (isRepeatable ? '' : ',"nondeterministic":true') + (warning ? printField('warning', { ...warning }) : '')
+  );
 }
 
 /** The text of a fault of our own may hold anything, and no mask could reach it. */
-function describeError(error: unknown): string {
-  return error instanceof PosternError ? error.message : 'unexpected error';
+function describeError(error: unknown): Value {
+  if (error instanceof EvalError) {
+    const { code, message, location } = error.problem;
+    return { code, message, ...(location && { location: { ...location } }) };
+  }
+  return error instanceof PosternError
+    ? { code: error.code, message: error.message }
+    : { code: 'internal_error', message: 'unexpected error' };
 }

@@ -1,4 +1,5 @@
 import type { Answer } from '../../engines/engine.js';
+import { CompileError } from '../../rego/errors.js';
 import type { Snapshot } from '../../state/snapshot.js';
 import { parseJson } from '../../value/parse-json.js';
 import { printJson } from '../../value/print-json.js';
@@ -30,7 +31,8 @@ export class LogRules {
     const parts: PlainObject = {};
     if (input !== undefined) parts.input = input;
     // The rules are to see arrays where the log has them, and no data that a write could change meanwhile.
-    if (result !== undefined) parts.result = typeof result === 'object' ? parseJson(printJson(result), Infinity) : result;
+    if (result !== undefined)
+      parts.result = typeof result === 'object' ? parseJson(printJson(result), Infinity) : result;
     const event = Object.assign(JSON.parse(`{${head}}`) as PlainObject, parts);
     return this.#ask(this.#drop, event, (isDropped) =>
       isDropped === true
@@ -45,8 +47,22 @@ export class LogRules {
     proceed: (result: Value | undefined) => Outcome | Promise<Outcome>,
   ): Outcome | Promise<Outcome> {
     if (!path) return proceed(undefined);
-    const answer = askOwnPolicy(this.#snapshot, path, event);
+    const answer = askUnlessAbsent(this.#snapshot, path, event);
     const next = ({ result }: Answer): Outcome | Promise<Outcome> => proceed(result);
     return answer instanceof Promise ? answer.then(next) : next(answer);
+  }
+}
+
+/** Where one rule gives an object with `mask` but no `drop`, the type checker refuses the other path. */
+function askUnlessAbsent(snapshot: Snapshot, path: Path, event: PlainObject): Answer | Promise<Answer> {
+  try {
+    return askOwnPolicy(snapshot, path, event);
+  } catch (error) {
+    if (
+      error instanceof CompileError &&
+      error.problems.every(({ message }) => message.startsWith('undefined ref'))
+    )
+      return { result: undefined, cacheable: true };
+    throw error;
   }
 }

@@ -1,6 +1,7 @@
 import type { Position } from '../../rego/errors.js';
 import { type Recollections, Suspension, TrialExceeded } from '../../rego/runtime/evaluation-context.js';
 import { mergeSettings } from '../../settings/merge.js';
+import type { PlainObject } from '../../value/value.js';
 import type { Answer } from '../engine.js';
 import type { NetworkOptions } from '../network/settings.js';
 import { type EvalLimits, evalSettings } from '../settings.js';
@@ -18,6 +19,8 @@ export interface SandboxOptions {
   readonly print?: (line: string, location: Position | undefined) => void;
   /** Tokens, passwords and keys. `opa.runtime()` leaves out every variable that holds one. */
   readonly secrets?: readonly string[];
+  /** The `config` of `opa.runtime()`. */
+  readonly config?: PlainObject;
   readonly network?: NetworkOptions;
 }
 
@@ -39,8 +42,8 @@ export class Sandbox {
   readonly #policyIds = new WeakMap<Policy, number>();
   #lastPolicyId = 0;
 
-  constructor({ limits, print, secrets = [], network }: SandboxOptions = {}) {
-    const hostSettings = { runtimeInfo: runtimeInfo(process.env, secrets), network };
+  constructor({ limits, print, secrets = [], config, network }: SandboxOptions = {}) {
+    const hostSettings = { runtimeInfo: runtimeInfo(process.env, secrets, config), network };
     this.limits = { ...mergeSettings(evalSettings), ...limits };
     this.#print = print;
     this.#host = new SystemHost(hostSettings);

@@ -10,15 +10,21 @@ import { isOn, parametersOf, redirectFor, splitTarget } from '../target.js';
 /** Nothing listens until the files are loaded, so only downloaded bundles and the store can keep a server from being ready. */
 export async function healthRoutes(app: FastifyInstance, { state, monitor }: Services): Promise<void> {
   function unreadiness(parameters: URLSearchParams): string | undefined {
-    if ((isOn(parameters, 'bundles') || isOn(parameters, 'bundle')) && !state.remoteBundles.isReady)
-      return 'one or more bundles are not activated';
+    const late = state.remoteBundles.statuses.filter((status) => !status.last_successful_activation);
+    if ((isOn(parameters, 'bundles') || isOn(parameters, 'bundle')) && late.length > 0)
+      return `one or more bundles are not activated: ${late
+        .map(({ name }) => name)
+        .toSorted()
+        .join(', ')}`;
     if (isOn(parameters, 'plugins') && !arePluginsUp(parameters.getAll('exclude-plugin')))
       return 'one or more plugins are not up';
     return undefined;
   }
 
   function arePluginsUp(excluded: readonly string[]): boolean {
-    return Object.entries(monitor.pluginStates()).every(([name, value]) => value === 'OK' || excluded.includes(name));
+    return Object.entries(monitor.pluginStates()).every(
+      ([name, value]) => value === 'OK' || excluded.includes(name),
+    );
   }
 
   async function faultOfRule(path: readonly string[]): Promise<string | undefined> {
@@ -49,6 +55,10 @@ export async function healthRoutes(app: FastifyInstance, { state, monitor }: Ser
     return reply;
   }
 
-  for (const [url, handler] of Object.entries({ '/health': checkServer, '/healthz': checkServer, '/health/*': checkRule }))
+  for (const [url, handler] of Object.entries({
+    '/health': checkServer,
+    '/healthz': checkServer,
+    '/health/*': checkRule,
+  }))
     app.route({ method: ['GET', 'HEAD'], url, config: { action: 'public' }, handler });
 }
