@@ -9,6 +9,7 @@ import { logRequests } from './request-log.js';
 import { trackRevisions } from './revisions.js';
 import { authzenRoutes } from './routes/authzen.js';
 import { batchRoutes } from './routes/batch.js';
+import { compileRoutes } from './routes/compile.js';
 import { dataWriteRoutes } from './routes/data-writes.js';
 import { dataRoutes } from './routes/data.js';
 import { healthRoutes } from './routes/health.js';
@@ -17,7 +18,6 @@ import { metricsRoutes, operationRoutes } from './routes/operations.js';
 import { policyRoutes } from './routes/policies.js';
 import { queryRoutes } from './routes/query.js';
 import { repoRoutes } from './routes/repos.js';
-import { unsupportedRoutes } from './routes/unsupported.js';
 import type { Services } from './services.js';
 import { answerUnmatched } from './unmatched.js';
 
@@ -34,7 +34,7 @@ const APIS = [
   homeRoutes,
   operationRoutes,
   ...DIAGNOSTIC_APIS,
-  unsupportedRoutes,
+  compileRoutes,
 ];
 
 /** The whole HTTP API. It listens nowhere: `app.routing` is its request handler once it is ready. */

@@ -31,7 +31,10 @@ export function readBodiesAsText(app: FastifyInstance, decoding: ServerSection['
     if (encoding === undefined || bytes.length === 0 || !/gzip/i.test(encoding))
       return decode(request, bytes, done);
     const { bodyLimit } = request.routeOptions;
-    const ownLimit = gzip?.max_length && (gzip.max_length < bodyLimit || bodyLimit === maxSent) ? gzip.max_length : undefined;
+    const ownLimit =
+      gzip?.max_length && (gzip.max_length < bodyLimit || bodyLimit === maxSent)
+        ? gzip.max_length
+        : undefined;
     gunzip(bytes, { maxOutputLength: ownLimit ?? bodyLimit }, (error, inflated) => {
       if (!error) decode(request, inflated, done);
       else if (error instanceof RangeError)
@@ -45,6 +48,11 @@ export function readBodiesAsText(app: FastifyInstance, decoding: ServerSection['
 export function settleContentType({ headers }: FastifyRequest): void {
   const given = headers['content-type'];
   if (given !== JSON_TYPE) headers['content-type'] = given?.includes('yaml') ? YAML_TYPE : JSON_TYPE;
+}
+
+/** The type as it was before `settleContentType`. */
+export function sentContentType({ raw: { rawHeaders } }: FastifyRequest): string | undefined {
+  return rawHeaders.find((_, at) => at % 2 === 1 && rawHeaders[at - 1]!.toLowerCase() === 'content-type');
 }
 
 /** Replaces Fastify's refusal of a long body with one that names the limit. Other errors pass. */

@@ -69,12 +69,12 @@ const ROWS = [
   ['faults/item_at', '{"items":["a","b"],"at":1.5}', undefined],
 
   ['faults/nested/list/1/deep', '{}', 'true'],
-  ['faults/nested/list/2', '{}', undefined],
-  ['faults/nested/list/length', '{}', undefined],
   ['faults/nested/names/a', '{}', '"a"'],
   ['faults/nested/6', '{}', '"number key"'],
-  ['faults/nested/constructor', '{}', undefined],
 ];
+
+/** Paths that the type of their rule excludes. A module has no types. */
+const EXCLUDED = ['faults/nested/list/2', 'faults/nested/list/length', 'faults/nested/constructor'];
 
 const CONFLICTS = [
   ['faults/rule_conflict', 'complete rules must not produce multiple outputs'],
@@ -89,6 +89,13 @@ for (const [engine, open] of BOTH_ENGINES) {
     for (const [path, input, wanted] of ROWS) {
       const { result } = await ask(path, input && parseJson(input));
       t.equal(result === undefined ? undefined : printRego(result), wanted, `${path} of ${input}`);
+    }
+  });
+
+  await t.test(`${engine}: a path that cannot exist`, async (t) => {
+    for (const path of EXCLUDED) {
+      const outcome = await (async () => (await ask(path, {})).result)().catch(({ code }) => code);
+      t.equal(outcome, /wasm/i.test(engine) ? undefined : 'rego_type_error', path);
     }
   });
 

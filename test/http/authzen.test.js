@@ -1,4 +1,6 @@
 import { readFileSync } from 'node:fs';
+import { connect } from 'node:http2';
+import { json as readJson } from 'node:stream/consumers';
 import t from 'tap';
 import { corpus, needs } from '../support/oracle.js';
 import { startServer } from '../support/server.js';
@@ -244,4 +246,12 @@ t.test('behind a proxy, with tokens, and failing open', async (t) => {
     { decision: true, context: { warning: { code: 'failed_open' } } },
     { decision: false },
   ]);
+});
+
+t.test('over HTTP/2', async (t) => {
+  const session = connect((await startServer(t, [...SCRIPTED, '--h2c'])).url);
+  const stream = session.request({ ':method': 'POST', ':path': MANY, 'content-type': 'application/json' });
+  stream.end(JSON.stringify({ ...ASKED, evaluations: [giving(true)] }));
+  t.strictSame(await readJson(stream), { evaluations: [{ decision: true }] });
+  session.destroy();
 });

@@ -1,6 +1,5 @@
 import t from 'tap';
 import { OPERATIONS } from '#postern/http/repos/operations.js';
-import { UNSUPPORTED_APIS } from '#postern/http/routes/unsupported.js';
 import { VERSION } from '#postern/value/version.js';
 import { unstartedApp } from '../support/app.js';
 import { checkReply, description } from '../support/openapi.js';
@@ -9,16 +8,13 @@ const withoutNames = (url) => url.replace(/\{\w+\}|:\w+|\*/g, '{}');
 
 t.test('the description and the routes agree', async (t) => {
   const app = await unstartedApp().ready();
-  const isRefusal = ({ method, url }) =>
-    !url.startsWith('/v1/compile') &&
-    UNSUPPORTED_APIS.some(({ methods, urls }) => methods.includes(method) && urls.includes(url));
   const repoRoutes = OPERATIONS.map(({ method, template }) => ({
     method,
     url: `/repos/{repo}/-/${template}`,
     action: 'role',
   }));
   const served = app.declaredRoutes
-    .filter((route) => route.method !== 'HEAD' && route.url !== '/repos/*' && !isRefusal(route))
+    .filter((route) => route.method !== 'HEAD' && route.url !== '/repos/*')
     .concat(repoRoutes)
     .map(({ method, url, action }) => `${method} ${withoutNames(url)} ${action}`);
   const described = Object.entries(description.paths).flatMap(([url, { parameters, ...operations }]) =>

@@ -5,7 +5,7 @@ import { EVALUATION_URL, EVALUATIONS_URL, METADATA_URL, metadataFor } from '../a
 import { inputOf, readEvaluations } from '../authzen/request.js';
 import { messageFor, verdictOf } from '../authzen/response.js';
 import { runBatch } from '../batch-run.js';
-import { explainBodyError } from '../body.js';
+import { explainBodyError, sentContentType } from '../body.js';
 import { ApiError, sendError } from '../errors.js';
 import { readObject, type TextRequest } from '../input.js';
 import { sendJson, sendJsonText, whenReady } from '../reply.js';
@@ -19,8 +19,7 @@ export async function authzenRoutes(app: FastifyInstance, services: Services): P
   const asked = { path: settings.authzenPath, strictBuiltinErrors: false };
 
   function readRequest(request: TextRequest): PlainObject {
-    // `request.headers` no longer has the type that was sent.
-    if (!JSON_TYPE.test(request.raw.headersDistinct['content-type']?.[0] ?? ''))
+    if (!JSON_TYPE.test(sentContentType(request) ?? ''))
       throw new ApiError('invalid_parameter', 'the content type must be application/json');
     return readObject(request, settings);
   }
