@@ -127,15 +127,19 @@ t.test('bounds on time and on the reply', async (t) => {
 
 t.test('batch items, queries and AuthZEN evaluations are logged', async (t) => {
   const server = await startServer(t, [folder, '--set=decision_logs.console=true', '--authzen-path=p/allow']);
-  const eventOf = ({ decision_id: id }) => server.waitForLog((entry) => id && entry.decision_id === id);
   const { json } = await batcherOf(server)('p/allow', { inputs: { a: { yes: true }, b: CLASH } });
   const inBatch = { path: 'p/allow', batch_decision_id: json.batch_decision_id };
-  t.type(json.batch_decision_id, 'string');
-  t.match(await eventOf(json.responses.a), { ...inBatch, input: { yes: true }, result: true });
+  t.match(json, { batch_decision_id: String, responses: { a: { decision_id: String } } });
+  t.match(await server.waitForLog(({ result }) => result === true), {
+    ...inBatch,
+    decision_id: json.responses.a.decision_id,
+    input: { yes: true },
+    result: true,
+  });
   t.match(await server.waitForLog(({ input }) => input?.no), { ...inBatch, error: /eval_conflict_error/ });
 
-  const queried = await server.request('/v1/query?q=x:=1');
-  t.match(await eventOf(queried.json), { query: 'x:=1', result: [{ x: 1 }] });
+  await server.request('/v1/query?q=x:=1');
+  t.match(await server.waitForLog(({ query }) => query), { query: 'x:=1', result: [{ x: 1 }] });
 
   const entity = { type: 'user', id: 'ann' };
   await server.request('/access/v1/evaluations', {
