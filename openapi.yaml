@@ -351,6 +351,45 @@ paths:
             schema: { type: object, required: [query], properties: { query: { type: string }, input: {} } }
       responses: *queryResponses
 
+  /v1/explain/{path}:
+    parameters:
+      - $ref: '#/components/parameters/MinRevision'
+      - $ref: '#/components/parameters/Path'
+      - $ref: '#/components/parameters/Pretty'
+      - $ref: '#/components/parameters/StrictBuiltinErrors'
+      - $ref: '#/components/parameters/Sources'
+    post:
+      operationId: explainDocument
+      summary: Evaluate a document, with no cache and no fail mode, and say why it has its value
+      x-action: export
+      requestBody: { $ref: '#/components/requestBodies/WrappedInput' }
+      responses: &explainResponses
+        '200':
+          description: The decision and its reasons. An undefined document has no `result`.
+          content:
+            application/json:
+              schema: { $ref: '#/components/schemas/ExplainedDecision' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '429': { $ref: '#/components/responses/TooManyRequests' }
+        '500': { $ref: '#/components/responses/Failed' }
+        '501': { $ref: '#/components/responses/NotSupported' }
+        '503': { $ref: '#/components/responses/Overloaded' }
+
+  /v1/explain:
+    parameters:
+      - $ref: '#/components/parameters/MinRevision'
+      - $ref: '#/components/parameters/Pretty'
+      - $ref: '#/components/parameters/StrictBuiltinErrors'
+      - $ref: '#/components/parameters/Sources'
+    post:
+      operationId: explainRoot
+      summary: Explain every document
+      x-action: export
+      requestBody: { $ref: '#/components/requestBodies/WrappedInput' }
+      responses: *explainResponses
+
   /v1/compile:
     post:
       operationId: compile
@@ -932,6 +971,11 @@ components:
       in: query
       description: Not supported. The reply has a `warning` in place of a trace.
       schema: { enum: [notes, fails, full, debug] }
+    Sources:
+      name: sources
+      in: query
+      description: Add the text of the files that the findings stand in, up to 1 MiB in all.
+      schema: { type: boolean }
     IfNoneMatch:
       name: If-None-Match
       in: header
@@ -1062,6 +1106,52 @@ components:
                 type: object
                 properties:
                   revision: { type: string }
+    ExplainedDecision:
+      type: object
+      additionalProperties: false
+      required: [explanation]
+      properties:
+        result: {}
+        explanation:
+          type: object
+          additionalProperties: false
+          required: [engine, summary, findings, truncated]
+          properties:
+            engine: { enum: [rego, wasm, model] }
+            summary: { type: string }
+            findings: { type: array, items: { $ref: '#/components/schemas/Finding' } }
+            truncated: { type: boolean, description: Whether a limit left findings out. }
+        sources:
+          type: array
+          items:
+            type: object
+            required: [file, text]
+            properties: { file: { type: string }, text: { type: string } }
+    Finding:
+      type: object
+      additionalProperties: false
+      required: [kind, outcome, text]
+      properties:
+        kind: { enum: [document, rule, expression, step, entry] }
+        outcome: { enum: [held, failed, unknown] }
+        text: { type: string }
+        value: { type: string, description: 'Written as in Rego, and cut short if it is long.' }
+        location:
+          type: object
+          required: [file, row, col, last_row]
+          properties:
+            file: { type: string }
+            row: { type: integer }
+            col: { type: integer }
+            last_row: { type: integer }
+        values:
+          type: array
+          items:
+            type: object
+            required: [name, value]
+            properties: { name: { type: string }, value: { type: string } }
+        note: { type: string }
+        because: { type: array, items: { $ref: '#/components/schemas/Finding' } }
     Metrics:
       type: object
       additionalProperties: { type: integer }

@@ -9,18 +9,17 @@ import { type Declarations, SettingsError, type SettingsOf } from '../settings/s
 import { duration, oneOf, text, toggle } from '../settings/types.js';
 import { loadSources } from '../state/load/sources.js';
 import { decodeText } from '../value/text.js';
-import type { Value } from '../value/value.js';
-import { addFlags } from './flags.js';
+import { addFlags, collect } from './flags.js';
 import { printErrorLines, printLines } from './output.js';
-import { compileSettings, programOptions, readDocument } from './rego/compile-options.js';
+import { compileSettings, programOptions } from './rego/compile-options.js';
 import { jsonReport, PLAIN_FORMATS, type QueryResult } from './rego/eval-formats.js';
 import { LocalRunner } from './rego/local-run.js';
 import { ProblemReport } from './rego/problem-report.js';
+import { inputSettings, readInput } from './rego/read-input.js';
 import { askWasm } from './rego/wasm-bundles.js';
 
 const evalCommandSettings = {
-  input: { name: 'input', short: 'i', type: text('file'), help: 'read the input from a JSON or YAML file' },
-  stdinInput: { name: 'stdin-input', short: 'I', type: toggle, help: 'read the input from standard input' },
+  ...inputSettings,
   stdin: { name: 'stdin', type: toggle, help: 'read the query from standard input' },
   package: { name: 'package', type: text('path'), help: 'evaluate the query inside this package' },
   format: {
@@ -63,16 +62,10 @@ function checkUsage(query: string | undefined, settings: Settings): void {
     [query === undefined && !settings.stdin, 'specify query argument or --stdin'],
     [query !== undefined && settings.stdin, 'specify query argument or --stdin but not both'],
     [settings.stdin && settings.stdinInput, 'specify --stdin or --stdin-input but not both'],
-    [settings.stdinInput && settings.input !== undefined, 'specify --stdin-input or --input but not both'],
     [settings.fail && settings.failDefined, 'specify --fail or --fail-defined but not both'],
   ];
   const conflict = conflicts.find(([applies]) => applies);
   if (conflict) throw new SettingsError(conflict[1]);
-}
-
-async function readInput(settings: Settings): Promise<Value | undefined> {
-  if (settings.stdinInput) return readDocument('standard input', settings, await buffer(process.stdin));
-  return settings.input === undefined ? undefined : readDocument(settings.input, settings);
 }
 
 /** `--package` and `--import` are parsed as the top of a module. */
@@ -89,7 +82,7 @@ function queryScope(settings: Settings, report: ProblemReport): QueryOptions & {
 }
 
 async function evaluate(query: string, settings: Settings, report: ProblemReport): Promise<QueryResult> {
-  const input = await readInput(settings);
+  const input = await readInput(settings, settings);
   const sources = await loadSources({ paths: settings.data ?? [], bundlePaths: settings.bundle }, settings);
   report.addSources([...sources.modules, { name: '', text: query }]);
   const scope = queryScope(settings, report);
@@ -138,7 +131,6 @@ async function evaluateAndPrint(query: string | undefined, settings: Settings): 
 }
 
 export function define(command: Command): void {
-  const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
   command
     .argument('[query]', 'a Rego query, such as data.authz.allow')
     .option('-d, --data <path>', 'load a folder, or a policy or data file; repeatable', collect)

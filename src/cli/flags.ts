@@ -33,6 +33,11 @@ export function addFlags(
   return uses;
 }
 
+/** For an option that repeats, and whose values may hold commas. */
+export function collect(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}
+
 /** Commander takes all of `--flag=value` for the name: it suggests nothing, and repeats what may be a secret. */
 function rewordUnknownFlag(message: string, command: Command): string {
   const flag = /^error: unknown option '(--[^=']*)=/.exec(message)?.[1];

@@ -1,3 +1,5 @@
+import type { ExplainedDecision } from '../decision/explain/explain.js';
+import type { Query } from '../engines/engine.js';
 import { mergeSettings } from '../settings/merge.js';
 import type { Inputs } from '../state/load/files.js';
 import type { Snapshot } from '../state/snapshot.js';
@@ -12,6 +14,7 @@ export interface LocalDecider {
   readonly snapshot: Snapshot;
   /** As a caller who may ask on anyone's behalf. */
   decide(path: readonly string[], input: Value | undefined): Promise<Value | undefined>;
+  explain(query: Omit<Query, 'caller'>): Promise<ExplainedDecision>;
 }
 
 // Entries with fields tell of routes and failed decisions, which the commands report in their own words.
@@ -39,6 +42,7 @@ export async function withLocalDecider<Result>(
     const asking = { caller: { mayDelegate: true }, strictBuiltinErrors: false };
     return await use({
       snapshot: state.current,
+      explain: (query) => decider.explain({ ...asking, ...query }),
       decide: async (path, input) => (await decider.decide({ ...asking, path, input })).result,
     });
   } finally {

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Logger } from 'pino';
-import type { Answer } from '../engines/engine.js';
+import type { Answer, Query } from '../engines/engine.js';
 import { UpstreamClient } from '../engines/upstream-client.js';
 import { UpstreamEngine } from '../engines/upstream-engine.js';
 import type { Model } from '../models/model.js';
@@ -12,6 +12,7 @@ import type { Batch } from './batch.js';
 import { type CacheUse, DecisionCache } from './cache.js';
 import { DecisionCounts, type FailureOutcome } from './counts.js';
 import { type AdHocQuestion, Decision, type Question } from './decision.js';
+import { explainDecision, type ExplainedDecision } from './explain/explain.js';
 import { answerForFailure, requireVerdict } from './fail-mode.js';
 import type { DecisionLog } from './log/decision-log.js';
 import { printPath } from './path.js';
@@ -57,7 +58,14 @@ export class Decider {
   decide(question: Question): Decision | Promise<Decision> {
     const route = (question.batch?.router ?? this.#currentRouter()).routeOf(question.path);
     const { decisionLog } = this.#options;
-    return decisionLog ? decisionLog.record(route, question, this.#decideOn) : this.#decideOn(route, question);
+    return decisionLog
+      ? decisionLog.record(route, question, this.#decideOn)
+      : this.#decideOn(route, question);
+  }
+
+  /** Decides again, and says why. Nothing is cached, counted or logged, and a failure is always an error. */
+  async explain(query: Query): Promise<ExplainedDecision> {
+    return explainDecision(this.#currentRouter().routeOf(query.path), query);
   }
 
   /** Questions that carry this batch are decided on the snapshot that is current now. */
@@ -139,8 +147,15 @@ export class Decider {
   }
 }
 
-async function runQuery({ snapshot }: { snapshot: Snapshot }, { text, version, input }: AdHocQuestion): Promise<Decision> {
-  const solutions = await snapshot.rego.query(text, { input, version, forbiddenBuiltins: FORBIDDEN_IN_QUERIES });
+async function runQuery(
+  { snapshot }: { snapshot: Snapshot },
+  { text, version, input }: AdHocQuestion,
+): Promise<Decision> {
+  const solutions = await snapshot.rego.query(text, {
+    input,
+    version,
+    forbiddenBuiltins: FORBIDDEN_IN_QUERIES,
+  });
   const result = solutions.length === 0 ? undefined : solutions.map(({ bindings }) => bindings);
   return new Decision({ result, cacheable: false }, snapshot, false);
 }

@@ -12,6 +12,7 @@ import { batchRoutes } from './routes/batch.js';
 import { compileRoutes } from './routes/compile.js';
 import { dataWriteRoutes } from './routes/data-writes.js';
 import { dataRoutes } from './routes/data.js';
+import { explainRoutes } from './routes/explain.js';
 import { healthRoutes } from './routes/health.js';
 import { homeRoutes } from './routes/home.js';
 import { metricsRoutes, operationRoutes } from './routes/operations.js';
@@ -28,6 +29,7 @@ const APIS = [
   dataWriteRoutes,
   policyRoutes,
   queryRoutes,
+  explainRoutes,
   batchRoutes,
   authzenRoutes,
   repoRoutes,

@@ -12,13 +12,15 @@ import { findDataConflicts } from './check/conflicts.js';
 import type { RuleNode } from './check/rule-tree.js';
 import { type ExternalDocuments, Linker } from './emit/linker.js';
 import { CompileError, type Problem } from './errors.js';
+import { explainPath, findFailedExpression } from './explain/explain.js';
+import type { Finding, Findings } from './explain/finding.js';
 import { PreparedQuery } from './query.js';
 import { chargeForParts } from './runtime/collections.js';
 import { type Cursor, rootCursor, ValueCursor } from './runtime/cursor.js';
 import type { Evaluation } from './runtime/evaluation.js';
 import { Frame } from './runtime/frame.js';
 import type { RuleDocument } from './runtime/rule-document.js';
-import type { Import, Module, RegoVersion, SourceFile } from './syntax/ast.js';
+import type { Import, Module, RegoVersion, Rule, SourceFile } from './syntax/ast.js';
 import { parseModule, parseQuery } from './syntax/parse.js';
 
 export interface ProgramOptions extends CheckOptions {
@@ -95,6 +97,20 @@ export class Program {
       if (value !== undefined && !(cursor instanceof ValueCursor)) chargeForParts(value);
       return value;
     });
+  }
+
+  /** Why `evaluate` gives what it does. Sends no request whose reply is not among the evaluation's recollections. */
+  explain(path: readonly string[], evaluation: Evaluation): Findings {
+    return explainPath(this.#linker, path.map(keyFor), evaluation);
+  }
+
+  /** Where a rule of one of the modules fails, with the operands there in at most `longestValue` characters each. */
+  failedExpression(rule: Rule, evaluation: Evaluation, longestValue: number): Finding | undefined {
+    const lowered = this.root
+      .subtree()
+      .flatMap(({ rules }) => rules)
+      .find(({ source }) => source === rule)!;
+    return findFailedExpression(this.#linker, lowered, evaluation, longestValue);
   }
 
   /** Throws a `CompileError`. */

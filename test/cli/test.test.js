@@ -15,7 +15,7 @@ t.test('a failure shows its output, the expression that failed, and why', async 
   const { status, stdout } = await postern(['test', 'mixed']);
   t.equal(status, 2);
   t.match(stdout, /test_fail: FAIL \(.*\)\n\n {2}x is 2\n/);
-  t.match(stdout, 'policy_test.rego:16:\n    \tp.f(x) == 7\n    p.f(x) is 1\n  note: note\n');
+  t.match(stdout, 'policy_test.rego:16:\n    \tp.f(x) == 7\n    p.f(x) is 1\n    x is 2\n  note: note\n');
   t.match(stdout, 'eval_builtin_error: div: divide by zero');
   t.match(stdout, 'its value is 1, not true');
   t.match(stdout, /test_cases: FAIL \(.*\)\n {2}two b: FAIL\n/);

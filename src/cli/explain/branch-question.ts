@@ -1,13 +1,13 @@
 import { UpstreamClient } from '../../engines/upstream-client.js';
 import { UpstreamEngine } from '../../engines/upstream-engine.js';
 import type { BranchRequest } from '../../models/omnigraph/branch-policy.js';
+import { consultedRules, outcomeOfRule } from '../../models/omnigraph/explain-rules.js';
 import { OMNIGRAPH_PATH } from '../../models/omnigraph/omnigraph-model.js';
 import { PosternError } from '../../value/errors.js';
 import { isPlainObject, type PlainObject, type Value } from '../../value/value.js';
 import { findBranchPolicies } from '../branch-policy-files.js';
 import { withLocalDecider } from '../local-decider.js';
 import type { RunSettings } from '../run-settings.js';
-import { explainRules } from './branch-explanation.js';
 
 /** The decision on a request by the policy in some files, with what each rule made of it. */
 export function explainLocally(
@@ -25,8 +25,11 @@ export function explainLocally(
   return withLocalDecider({ paths: [] }, { branchPolicy }, async ({ decide, snapshot }) => {
     const input = inputOf(request);
     const decision = asDecision(await decide(OMNIGRAPH_PATH, input));
-    const consultedRules = decision.allow || decision.code === 'no_rule';
-    const rules = consultedRules ? explainRules(snapshot.modelPolicies.branchPolicy!, request) : [];
+    const policy = snapshot.modelPolicies.branchPolicy!;
+    const rules = consultedRules(policy, decision.code).map((rule) => ({
+      id: rule.id,
+      outcome: outcomeOfRule(rule, policy, request),
+    }));
     return { ...input, ...decision, rules };
   });
 }

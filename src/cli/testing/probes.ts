@@ -4,7 +4,7 @@ import { childrenOf, infixCall, type SyntaxNode } from '../../rego/syntax/nodes.
 // A probe is a call of `internal.test_case` that is put into a test, and hands values to the runner.
 
 /** Its location is empty, which keeps it out of the coverage report. */
-export function probe(values: readonly Term[], at: Location): Expr {
+function probe(values: readonly Term[], at: Location): Expr {
   const location = { ...at, end: at.start };
   const term = infixCall(
     'internal.test_case',
@@ -15,7 +15,7 @@ export function probe(values: readonly Term[], at: Location): Expr {
   return { kind: 'term', term, withs: [], location };
 }
 
-export function withBodies(rule: Rule, change: (body: Body) => Body): Rule {
+function withBodies(rule: Rule, change: (body: Body) => Body): Rule {
   const [first, ...others] = rule.branches.map((branch): Branch => ({
     ...branch,
     body: change(branch.body),

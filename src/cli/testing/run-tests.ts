@@ -1,5 +1,4 @@
 import type { Program } from '../../rego/program.js';
-import type { Recollections } from '../../rego/runtime/evaluation-context.js';
 import type { Observer } from '../../rego/runtime/evaluation.js';
 import { isObject, type PlainObject, type Value } from '../../value/value.js';
 import type { LocalRunner, Outcome } from '../rego/local-run.js';
@@ -24,13 +23,13 @@ export interface TestRun {
   readonly outcome?: Outcome<Value | undefined>;
 }
 
-export function evaluateTest(
+function evaluateTest(
   { program, runner, data, timeoutMs, observer }: Harness,
   { path }: Test,
-  recollections?: Recollections,
 ): Promise<Outcome<Value | undefined>> {
-  const task = { input: undefined, data, timeoutMs, observer, recollections };
-  return runner.run(task, (evaluation) => program.evaluate(path, evaluation));
+  return runner.run({ input: undefined, data, timeoutMs, observer }, (evaluation) =>
+    program.evaluate(path, evaluation),
+  );
 }
 
 function judge(

@@ -18,9 +18,14 @@ export interface AdHocQuery {
   readonly forbiddenBuiltins: readonly string[];
 }
 
+/** Asks for the document at a path together with the reasons for it. */
+export interface ExplainedPath {
+  readonly explained: readonly string[];
+}
+
 export interface Task {
   /** A path is given as its segments under `data`. */
-  readonly target: readonly string[] | AdHocQuery;
+  readonly target: readonly string[] | AdHocQuery | ExplainedPath;
   readonly input: Value | undefined;
   readonly data: DataVersion;
   readonly strictBuiltinErrors: boolean;

@@ -104,6 +104,7 @@ export class Sandbox {
   /** Tasks in one lane share a trial allowance, and a part of the workers and of the queue. */
   #laneOf(policy: Policy, { target }: Task): string {
     if ('text' in target) return 'ad-hoc queries';
+    if ('explained' in target) return 'explanations';
     if (!this.#policyIds.has(policy)) this.#policyIds.set(policy, ++this.#lastPolicyId);
     return `${this.#policyIds.get(policy)}/${policy.ownerOf(target).join('/')}`;
   }

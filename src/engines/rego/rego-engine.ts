@@ -1,10 +1,11 @@
 import type { CheckOptions } from '../../rego/check/check-modules.js';
+import type { Findings } from '../../rego/explain/finding.js';
 import { compileProgram, type Program } from '../../rego/program.js';
 import type { Solution } from '../../rego/query.js';
 import type { Module, RegoVersion, SourceFile } from '../../rego/syntax/ast.js';
 import type { DataVersion } from '../../value/data-version.js';
 import type { Value } from '../../value/value.js';
-import type { Engine } from '../engine.js';
+import type { Engine, Query } from '../engine.js';
 import type { Sandbox } from '../isolation/sandbox.js';
 import type { WasmPolicy } from '../wasm/wasm-engine.js';
 import { RegoRunner } from './rego-runner.js';
@@ -23,9 +24,13 @@ export interface AdHocOptions {
   readonly forbiddenBuiltins?: readonly string[];
 }
 
+export type Explained = Findings & { readonly result?: Value };
+
 export interface RegoEngine extends Engine {
   /** Every solution of a query such as `x := data.users[_]`. Fails with a `CompileError` if it is no query. */
   query(text: string, options?: AdHocOptions): Promise<Solution[]>;
+  /** The document at a path, and the reasons for it. */
+  explain(query: Query): Promise<Explained>;
 }
 
 /** Throws a `CompileError`. Workers compile a module again from its source, so it must be as it was parsed. */
@@ -54,6 +59,10 @@ export function regoEngine(
     kind: 'rego',
     evaluate: ({ path, input, strictBuiltinErrors }) =>
       sandbox.evaluate(runner, { target: path, input, data, strictBuiltinErrors, timeoutMs }),
+    async explain({ path, input, strictBuiltinErrors }) {
+      const task = { target: { explained: path }, input, data, strictBuiltinErrors, timeoutMs };
+      return (await sandbox.evaluate(runner, task)).result as Explained;
+    },
     async query(text, { input, strictBuiltinErrors = false, version = 1, forbiddenBuiltins = [] } = {}) {
       const task = {
         target: { text, version, forbiddenBuiltins },

@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { Program } from '../../rego/program.js';
 import type { PreparedQuery } from '../../rego/query.js';
+import type { Host } from '../../rego/runtime/context.js';
 import type { Evaluation } from '../../rego/runtime/evaluation.js';
 import type { Value } from '../../value/value.js';
 import type { Answer } from '../engine.js';
@@ -34,6 +35,7 @@ export class RegoRunner implements Policy {
 
   run(task: Task, run: Run): Answer {
     const { target } = task;
+    if ('explained' in target) return this.#explain(target.explained, task, run);
     const evaluation = new WatchedEvaluation(task, run);
     const result =
       'text' in target ? this.#solve(target, evaluation) : this.#program.evaluate(target, evaluation);
@@ -42,6 +44,15 @@ export class RegoRunner implements Policy {
       return this.run(task, { ...run, strictBuiltinErrors: true });
     if (result === undefined && !('text' in target)) this.#program.checkPath(target);
     return { result, cacheable: evaluation.cacheable };
+  }
+
+  #explain(path: readonly string[], task: Task, run: Run): Answer {
+    // Shared, so that the explanation sees the time, the random numbers and the replies that the decision saw.
+    const recollections = run.recollections ?? new Map();
+    const { result } = this.run({ ...task, target: path }, { ...run, recollections });
+    const evaluation = new WatchedEvaluation(task, { ...run, recollections, host: withoutPrint(run.host) });
+    const findings = this.#program.explain(path, evaluation);
+    return { result: result === undefined ? findings : { ...findings, result }, cacheable: false };
   }
 
   #solve({ text, version, forbiddenBuiltins }: AdHocQuery, evaluation: Evaluation): Value {
@@ -56,4 +67,16 @@ export class RegoRunner implements Policy {
     }
     return query.evaluate(evaluation).map(({ bindings, values }) => ({ bindings, values: [...values] }));
   }
+}
+
+function withoutPrint(host: Host): Host {
+  return {
+    nowNs: () => host.nowNs(),
+    randomBytes: (count) => host.randomBytes(count),
+    runtimeInfo: () => host.runtimeInfo(),
+    print: () => {},
+    get network() {
+      return host.network;
+    },
+  };
 }

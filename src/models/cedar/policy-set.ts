@@ -9,6 +9,7 @@ import { Reach } from './reach.js';
 export interface CedarPolicySet {
   readonly authorizer: Authorizer;
   readonly effects: ReadonlyMap<string, Cedar.Effect>;
+  readonly excerpts: ReadonlyMap<string, Excerpt>;
   readonly reach: Reach;
 }
 
@@ -52,7 +53,7 @@ export function compileCedar(files: readonly SourceFile[]): CedarPolicySet {
   for (const { policyId, error } of authorizer.validate())
     problems.push(locate(excerpts.get(policyId)!, error));
   if (problems.length > 0) throw new PolicyFileError(problems);
-  return { authorizer, effects, reach };
+  return { authorizer, effects, excerpts, reach };
 }
 
 function isSchema(file: SourceFile): boolean {

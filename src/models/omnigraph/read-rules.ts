@@ -23,7 +23,7 @@ export function readRules(source: SourceFile): BranchRules {
   const ids = new Set<string>();
   const rules = (file.list(top.rules, 'rules') ?? []).map((node): Rule => {
     const { id, allow } = file.fields(node, 'the rule', ['id', 'allow']);
-    return { id: readId(file, id, ids), ...readAllow(file, allow, groups) };
+    return { id: readId(file, id, ids), line: file.lineOf(node), ...readAllow(file, allow, groups) };
   });
   file.finish();
   return { groups, protectedBranches, rules };
@@ -62,7 +62,7 @@ function readAllow(
   file: YamlFile,
   node: YamlNode | undefined,
   groups: BranchRules['groups'],
-): Omit<Rule, 'id'> {
+): Omit<Rule, 'id' | 'line'> {
   const allow = file.fields(node, 'allow', ['actors', 'actions'], ['branch_scope', 'target_branch_scope']);
   const groupNode = file.fields(allow.actors, 'actors', ['group']).group;
   const group = file.text(groupNode, 'group');

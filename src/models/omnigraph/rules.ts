@@ -20,6 +20,7 @@ export const ACTIONS: readonly string[] = [
 
 export interface Rule {
   readonly id: string;
+  readonly line: number;
   readonly group: string;
   readonly actions: readonly string[];
   readonly condition: { readonly field: BranchField; readonly scope: Scope } | undefined;

@@ -2,7 +2,7 @@ import type { PlainObject, Value } from '../../value/value.js';
 import type { LoweredBranch, LoweredRule, Step } from '../check/lowered.js';
 import { type ContextOptions, EvaluationContext } from './evaluation-context.js';
 
-/** Follows an evaluation, for coverage and explanations. Code with these calls is generated only when asked for. */
+/** Follows an evaluation, for coverage. Code with these calls is generated only when asked for. */
 export interface Observer {
   enterBranch(rule: LoweredRule, branch: LoweredBranch): void;
   /** Called for each solution of the branch. */

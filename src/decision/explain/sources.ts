@@ -1,0 +1,24 @@
+import type { Finding } from '../../rego/explain/finding.js';
+import type { Snapshot } from '../../state/snapshot.js';
+
+const MOST_CHARACTERS = 2 ** 20;
+
+/** The text of the files that some findings stand in, nearest first, as far as they fit. */
+export function sourcesOf(
+  findings: readonly Finding[],
+  { modules, modelPolicies }: Snapshot,
+): { file: string; text: string }[] {
+  const { cedar, branchPolicy = [] } = modelPolicies.sources;
+  const texts = new Map(
+    [[...modules.values()], cedar, branchPolicy].flat().map(({ name, text }) => [name, text]),
+  );
+  const all = [...findings];
+  for (const { because = [] } of all) all.push(...because);
+  let room = MOST_CHARACTERS;
+  return [...new Set(all.flatMap(({ location }) => location?.file ?? []))].flatMap((file) => {
+    const text = texts.get(file);
+    if (text === undefined || text.length > room) return [];
+    room -= text.length;
+    return { file, text };
+  });
+}
