@@ -18,8 +18,6 @@ export type TextRequest = FastifyRequest<{ Body: string | undefined }>;
 export interface KeyedInput {
   readonly input: Value | undefined;
   readonly inputKey: string;
-  /** The whole body, if the input is a member of it. */
-  readonly envelope?: PlainObject;
 }
 
 const NO_INPUT: KeyedInput = { input: undefined, inputKey: '' };
@@ -45,7 +43,7 @@ export function readWrappedInput(request: TextRequest, limits: Limits): KeyedInp
   if (envelope === null) return NO_INPUT;
   if (!isPlainObject(envelope))
     throw new ApiError('invalid_parameter', `${IN_BODY}: expected an object, not ${typeName(envelope)}`);
-  return { input: fieldOf(envelope, 'input') ?? undefined, inputKey: `input${inputKey}`, envelope };
+  return { input: fieldOf(envelope, 'input') ?? undefined, inputKey: `input${inputKey}` };
 }
 
 export function readInputParameter(text: string | undefined, limits: Limits): KeyedInput {

@@ -6,7 +6,7 @@ import { gunzipSync } from 'node:zlib';
 import { shortTempFolder, startServer } from './server.js';
 import { folderWith } from './state.js';
 
-/** A loopback service until the test ends. It answers with `status`, and keeps each request with the status it got. */
+/** A loopback service until the test ends. It answers with `status`, or never if that is unset, and keeps each request with the status it got. */
 export async function startCollector(t) {
   const collector = {
     status: 200,
@@ -15,13 +15,15 @@ export async function startCollector(t) {
     accepted: (path) =>
       collector.requests
         .filter(({ url, status }) => url === path && status < 300)
-        .map(({ headers, bytes }) => JSON.parse(headers['content-encoding'] === 'gzip' ? gunzipSync(bytes) : bytes)),
+        .map(({ headers, bytes }) =>
+          JSON.parse(headers['content-encoding'] === 'gzip' ? gunzipSync(bytes) : bytes),
+        ),
     events: (path = '/logs') => collector.accepted(path).flat(),
   };
   const server = http.createServer(async (request, response) => {
     const bytes = Buffer.concat(await request.toArray().catch(() => []));
     collector.requests.push({ url: request.url, headers: request.headers, bytes, status: collector.status });
-    response.writeHead(collector.status).end();
+    if (collector.status !== undefined) response.writeHead(collector.status).end();
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   t.teardown(() => server.close().closeAllConnections());
@@ -33,7 +35,11 @@ export function configFlag(config) {
   return `--config-file=${join(folderWith({ 'config.yaml': config }), 'config.yaml')}`;
 }
 
-export const parseLines = (text) => text.split('\n').slice(0, -1).map((line) => JSON.parse(line));
+export const parseLines = (text) =>
+  text
+    .split('\n')
+    .slice(0, -1)
+    .map((line) => JSON.parse(line));
 
 /** A server that logs decisions to a file. `finish` stops it and gives `{ text, events }`. */
 export async function startLoggingServer(t, args, start = startServer) {
@@ -50,5 +56,7 @@ export async function startLoggingServer(t, args, start = startServer) {
 /** The samples of `/metrics`, by their name and labels as written. */
 export async function scrape(server, options) {
   const { text } = await server.request('/metrics', options);
-  return Object.fromEntries([...text.matchAll(/^([^#\n].*) (\S+)$/gm)].map(([, series, value]) => [series, Number(value)]));
+  return Object.fromEntries(
+    [...text.matchAll(/^([^#\n].*) (\S+)$/gm)].map(([, series, value]) => [series, Number(value)]),
+  );
 }

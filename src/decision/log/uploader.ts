@@ -81,9 +81,10 @@ export class Uploader implements Sink {
   }
 
   async #run(): Promise<void> {
+    const { signal } = this.#giveUp;
     for (let isLast = false; !(isLast && this.#failures === 0);) {
-      if (!this.#isClosing || this.#failures > 0) await this.#pause();
-      if (this.#giveUp.signal.aborted) return;
+      if (!signal.aborted && (!this.#isClosing || this.#failures > 0)) await this.#pause();
+      if (signal.aborted) return;
       isLast = this.#isClosing;
       await this.#upload();
     }
@@ -92,7 +93,7 @@ export class Uploader implements Sink {
   #pause(): Promise<void> {
     const delay = Math.max(nextDelay(this.#options.reporting.pace, this.#failures), SHORTEST_DELAY_MS);
     return new Promise((resolve) => {
-      const timer = setTimeout(resolve, this.#giveUp.signal.aborted ? 0 : delay).unref();
+      const timer = setTimeout(resolve, delay).unref();
       this.#wake = () => resolve(clearTimeout(timer));
     });
   }

@@ -20,15 +20,17 @@ import type { Services } from '../services.js';
 const MISSING_INPUT: Warning = { code: 'api_usage_warning', message: "'input' key missing from the request" };
 
 /** The reading half of OPA's Data API. */
-export async function dataRoutes(app: FastifyInstance, { decider, logging, settings }: Services): Promise<void> {
+export async function dataRoutes(
+  app: FastifyInstance,
+  { decider, logging, settings }: Services,
+): Promise<void> {
   function decide(
     request: TextRequest,
     target: DataTarget,
-    given: KeyedInput,
+    { input, inputKey }: KeyedInput,
+    inputText?: string,
   ): Decision | Promise<Decision> {
     const { path, strictBuiltinErrors } = target;
-    const { input, inputKey } = given;
-    const inputText = logging && exactInputText(request, given);
     return decider.decide({ path, input, inputKey, inputText, strictBuiltinErrors, caller: request.caller });
   }
 
@@ -38,7 +40,8 @@ export async function dataRoutes(app: FastifyInstance, { decider, logging, setti
     const given = isPost ? readWrappedInput(request, settings) : readInputParameter(target.input, settings);
     const timing = started === undefined ? undefined : { started, parsed: performance.now() };
     const warning = isPost && given.input === undefined ? MISSING_INPUT : undefined;
-    whenReady(reply, decide(request, target, given), (decision) =>
+    const inputText = logging && isPost ? exactInputText(request, given.input) : undefined;
+    whenReady(reply, decide(request, target, given, inputText), (decision) =>
       sendJsonText(reply, printDecision(decision, target, timing, warning)),
     );
   }

@@ -14,7 +14,10 @@ async function startUploading(t, reporting, { flags = [], ...more } = {}) {
   const collector = await startCollector(t);
   const services = { main: { url: collector.url, credentials: { bearer: { token: 'hunter2' } } } };
   const decision_logs = { service: 'main', reporting: { ...NEVER, ...reporting }, ...more };
-  const server = await startServer(t, [configFlag({ services, decision_logs, status: { prometheus: true } }), ...flags]);
+  const server = await startServer(t, [
+    configFlag({ services, decision_logs, status: { prometheus: true } }),
+    ...flags,
+  ]);
   const ask = async (numbers, bytes = 0) => {
     for (const number of numbers) await server.decide('app/allow', { number, noise: noise(bytes) });
   };
@@ -29,11 +32,22 @@ t.test('SIGTERM delivers what a long delay held back', async (t) => {
   t.strictSame(collector.requests, []);
   t.equal((await server.stop()).status, 0);
   t.strictSame(numbers('/audit/v1'), [0, 1, 2]);
-  t.match(collector.requests, [{ headers: { authorization: 'Bearer hunter2', 'content-type': 'application/json', 'content-encoding': 'gzip' } }]);
+  t.match(collector.requests, [
+    {
+      headers: {
+        authorization: 'Bearer hunter2',
+        'content-type': 'application/json',
+        'content-encoding': 'gzip',
+      },
+    },
+  ]);
 });
 
 t.test('a refused upload is tried again, and shows in the status', async (t) => {
-  const { collector, server, ask, numbers } = await startUploading(t, { min_delay_seconds: 0, max_delay_seconds: 1 });
+  const { collector, server, ask, numbers } = await startUploading(t, {
+    min_delay_seconds: 0,
+    max_delay_seconds: 1,
+  });
   const status = async () => (await server.request('/v1/status')).json.result.decision_logs;
   collector.status = 503;
   await ask(upTo(3));
@@ -61,7 +75,10 @@ t.test('shutdown tries again until the grace period ends', async (t) => {
 });
 
 t.test('uploads keep to their size, and padding keeps no decision out of the log', async (t) => {
-  const { collector, server, ask, numbers } = await startUploading(t, { upload_size_limit_bytes: 2000, trigger: 'immediate' });
+  const { collector, server, ask, numbers } = await startUploading(t, {
+    upload_size_limit_bytes: 2000,
+    trigger: 'immediate',
+  });
   await ask(upTo(30), 300);
   await until(() => collector.requests.length > 0);
   await ask([30], 5000);
@@ -71,11 +88,16 @@ t.test('uploads keep to their size, and padding keeps no decision out of the log
   t.match(collector.events().at(-1), { path: 'app/allow', erased: ['/input'] });
 });
 
-for (const [limit, most] of [[{ buffer_size_limit_bytes: 4000 }, 13], [{ buffer_type: 'event', buffer_size_limit_events: 5 }, 5]]) {
+for (const [limit, most] of [
+  [{ buffer_size_limit_bytes: 4000 }, 13],
+  [{ buffer_type: 'event', buffer_size_limit_events: 5 }, 5],
+]) {
   t.test(`a full buffer drops the oldest, and counts them: ${Object.keys(limit).at(-1)}`, async (t) => {
     const { server, ask, numbers, lost } = await startUploading(t, limit);
     await ask(upTo(60), 300);
-    await until(async () => (await scrape(server))['postern_decision_logs_dropped_total{reason="buffer_full"}'] > 0);
+    await until(
+      async () => (await scrape(server))['postern_decision_logs_dropped_total{reason="buffer_full"}'] > 0,
+    );
     await server.stop();
     const kept = numbers().length;
     t.ok(kept > 0 && kept <= most, `${kept} are kept`);
@@ -85,7 +107,11 @@ for (const [limit, most] of [[{ buffer_size_limit_bytes: 4000 }, 13], [{ buffer_
 }
 
 t.test('the rate limit holds for uploads alone', async (t) => {
-  const { server, ask, numbers } = await startUploading(t, { max_decisions_per_second: 0.001 }, { console: true });
+  const { server, ask, numbers } = await startUploading(
+    t,
+    { max_decisions_per_second: 0.001 },
+    { console: true },
+  );
   await ask(upTo(4));
   const { metrics } = (await server.request('/v1/status')).json.result.decision_logs;
   t.strictSame(metrics, { counter_decision_logs_dropped_rate_limit_exceeded: 3 });
@@ -97,6 +123,20 @@ t.test('the rate limit holds for uploads alone', async (t) => {
 t.test('a rate saves up no more than a second', async (t) => {
   let now = 0;
   const isAllowed = rateLimit(2, () => now);
-  const answers = [0, 0, 0, 250, 500, 500, 60_000, 60_000, 60_000].map((ms) => ((now = ms), Number(isAllowed())));
+  const answers = [0, 0, 0, 250, 500, 500, 60_000, 60_000, 60_000].map(
+    (ms) => ((now = ms), Number(isAllowed())),
+  );
   t.strictSame(answers, [1, 1, 0, 0, 1, 0, 1, 1, 0]);
+});
+
+t.test('a collector that never answers does not hold up the shutdown', async (t) => {
+  const { collector, server, ask, lost } = await startUploading(
+    t,
+    {},
+    { flags: ['--shutdown-grace-period=1'] },
+  );
+  collector.status = undefined;
+  await ask([0]);
+  t.equal((await server.stop()).status, 0);
+  t.equal(lost('shutdown'), 1);
 });
