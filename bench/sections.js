@@ -17,6 +17,8 @@ export const SECTIONS = [
   'styles',
   'models',
   'cedar-entities',
+  'gate',
+  'gate-cache',
   'writes',
   'test-command',
 ];

@@ -32,7 +32,7 @@ export async function warmUp(servers, traffic) {
 /** As many requests as the server will take. With `isUnique`, each input gets a field that no other has. */
 export async function loadFully(server, traffic, seconds = 1) {
   const { path, bodies, isUnique } = server.traffic ?? traffic;
-  const file = join(scratch, 'bodies.jsonl');
+  const file = join(scratch, `bodies-${server.port}.jsonl`);
   writeFileSync(file, `${bodies.join('\n')}\n`);
   const flags = ['-t1', `-c${CONNECTIONS}`, `-d${seconds}s`, '--timeout=30s', '-s', SCRIPT];
   const scriptArguments = isUnique ? [file, String(++runCount)] : [file];

@@ -12,16 +12,7 @@ export const REGORUS_VERSION = /regorus = { version = "=([\d.]+)"/.exec(readFile
 
 /** Whether cargo is installed and could build it. */
 export function buildRegorus() {
-  const args = [
-    'build',
-    '--release',
-    '--locked',
-    '--quiet',
-    '--manifest-path',
-    MANIFEST,
-    '--target-dir',
-    TARGET,
-  ];
+  const args = ['build', '--release', '--quiet', '--manifest-path', MANIFEST, '--target-dir', TARGET];
   return spawnSync('cargo', args, { stdio: 'inherit' }).status === 0;
 }
 

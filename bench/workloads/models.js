@@ -33,7 +33,7 @@ function cascade({ below, chance, pick, times }) {
 }
 
 /** 1,000 repositories with 10 collaborators each, whose roles are looked up in the data. */
-function forge({ below, chance, pick, times }) {
+function forge({ below, chance, pick }) {
   const role = () => pick(['read', 'triage', 'write', 'maintain', 'admin']);
   const collaborators = table(1000, (id) => [id, table(10, (at) => [id + at, role()])]);
   const question = (id) => ({

@@ -3,11 +3,11 @@ import { charge } from './meter.js';
 import { compareNumbers } from './number.js';
 import { objectEntries } from './object.js';
 import { RegoSet } from './rego-set.js';
+import { SHORT, sorted } from './sort.js';
 import { isNumber, isPlainObject, type PlainObject, type RegoObject, typeName, type Value } from './value.js';
 
 const TYPE_RANK = { null: 0, boolean: 1, number: 2, string: 3, array: 4, object: 5, set: 6 } as const;
 const SURROGATE = /[\ud800-\udfff]/;
-const FEW = 8;
 
 /** The order of UTF-8 bytes, which differs from `<` where a surrogate meets U+E000 to U+FFFF. */
 export function compareStrings(a: string, b: string): number {
@@ -31,8 +31,8 @@ export function hasSurrogates(text: string): boolean {
 
 /** A copy in Rego's order. The engine's own order of strings is several times quicker, where it is the same. */
 export function sortValues<Item extends Value>(items: readonly Item[]): Item[] {
-  const isPlainText =
-    items.length > FEW && items.every((item) => typeof item === 'string' && !hasSurrogates(item));
+  if (items.length <= SHORT) return sorted(items, compare);
+  const isPlainText = items.every((item) => typeof item === 'string' && !hasSurrogates(item));
   return isPlainText ? items.toSorted() : items.toSorted(compare);
 }
 

@@ -62,6 +62,26 @@ t.test('work grows no faster than it must', async (t) => {
     'rules are indexed',
   );
 
+  const tests = [
+    (at) => `startswith(input, "/s${at}/")`,
+    (at) => `glob.match("/s${at}/*", ["/"], input)`,
+    (at) => `regex.match("^/s${at}/v[12]", input)`,
+  ];
+  for (const test of tests) {
+    const paths = (count) =>
+      range(count)
+        .map((at) => `r contains ${at} if ${test(at)}`)
+        .join('\n');
+    t.ok(2 * stepsSpent(paths(20), '/s7/v1') > stepsSpent(paths(900), '/s7/v1'), `${test('N')} is indexed`);
+  }
+
+  const nearest = 'r := {[p, key] | some p in input.paths; some key, _ in input.table; startswith(p, key)}';
+  const tree = (count) => ({
+    paths: range(count).map((at) => `d${at}/file`),
+    table: Object.fromEntries(range(count).map((at) => [`d${at}/`, at])),
+  });
+  t.ok(stepsSpent(nearest, tree(2000)) < 15 * stepsSpent(nearest, tree(200)), 'prefixes are looked up');
+
   const lookup = 's contains k if input[k] > 0\nr if s[7]';
   t.equal(
     stepsSpent(lookup, range(5000)),

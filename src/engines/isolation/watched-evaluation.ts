@@ -1,7 +1,12 @@
 import type { Position } from '../../rego/errors.js';
 import { Evaluation } from '../../rego/runtime/evaluation.js';
 import type { DataVersion } from '../../value/data-version.js';
+import type { Value } from '../../value/value.js';
 import type { Run, Task, WatchedBudget } from './policy.js';
+
+type Documents = WeakMap<object, Value | undefined>;
+
+const documentsByData = new WeakMap<DataVersion, Documents>();
 
 /** An evaluation in the sandbox, on either Rego engine. */
 export class WatchedEvaluation extends Evaluation {
@@ -25,6 +30,14 @@ export class WatchedEvaluation extends Evaluation {
     const result = super.offTheClock(work);
     this.budget.excuse?.(performance.now() - start);
     return result;
+  }
+
+  /** Only what a trial builds is kept, so each value is small, and none counts against a worker's memory. */
+  override lastingDocuments(): Documents | undefined {
+    if (!this.budget.isTrial) return undefined;
+    let documents = documentsByData.get(this.dataVersion);
+    if (!documents) documentsByData.set(this.dataVersion, (documents = new WeakMap()));
+    return documents;
   }
 
   override refuel(): void {

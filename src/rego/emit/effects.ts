@@ -1,7 +1,7 @@
 import { findDependencies } from '../check/dependencies.js';
 import type { Step } from '../check/lowered.js';
 import type { RuleNode } from '../check/rule-tree.js';
-import { closuresOf, visitSteps } from '../check/walk.js';
+import { closuresOf, visitSteps, visitStepTerms } from '../check/walk.js';
 import { signatures } from '../types/signatures.js';
 import type { Linker } from './linker.js';
 
@@ -32,4 +32,13 @@ export function ownEffects(steps: readonly Step[]): Effects {
 export function effectsOf(linker: Linker, steps: readonly Step[]): Effects {
   const used: RuleNode[] = [...findDependencies(linker.root, steps)];
   return strongest([ownEffects(steps), ...used.map((node) => linker.effectsAt(node))]);
+}
+
+/** Whether the steps themselves refer to the input. */
+export function readsInput(steps: readonly Step[]): boolean {
+  let isFound = false;
+  visitSteps(steps, (step) =>
+    visitStepTerms(step, (term) => (isFound ||= term.kind === 'ref' && term.head === 'input')),
+  );
+  return isFound;
 }

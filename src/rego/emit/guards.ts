@@ -5,12 +5,13 @@ import type { LoweredRule, Term } from '../check/lowered.js';
 import { isCollection, valuesOf } from '../runtime/collections.js';
 import type { Guard, Probe } from '../runtime/rule-index.js';
 import { isEqualityTest } from './calls.js';
+import { requiredPrefix } from './prefixes.js';
 import { constantOf } from './terms.js';
 
-type Spot = Omit<Probe, 'id'>;
+type Spot = Pick<Probe, 'root' | 'path'>;
 
 /** The tests of the input and the arguments against constants, which a rule cannot hold without. */
-export function findGuards({ branches }: LoweredRule): Guard[] {
+export function findGuards({ branches }: LoweredRule, withPrefixes: boolean): Guard[] {
   const [branch, ...otherwise] = branches;
   if (!branch || otherwise.length > 0) return [];
   const finder = new GuardFinder();
@@ -18,6 +19,8 @@ export function findGuards({ branches }: LoweredRule): Guard[] {
   for (const step of branch.steps) {
     if (step.modifiers.length > 0) continue;
     if (step.kind === 'unify') finder.equate(step.left, step.right);
+    const start = withPrefixes && requiredPrefix(step);
+    if (start) finder.requirePrefix(start.text, start.prefix);
     if (step.kind !== 'call' || step.output) continue;
     if (isEqualityTest(step)) finder.equate(step.args[0]!, step.args[1]!);
     if (step.callee.name === 'internal.member_2') finder.requireMember(step.args[0]!, step.args[1]!);
@@ -58,9 +61,14 @@ class GuardFinder {
     if (!members.some(isCollection)) this.#require(spot, members);
   }
 
-  #require({ root, path }: Spot, values: readonly Value[]): void {
-    const id = fingerprint([root, ...path]);
-    if (!this.guards.has(id)) this.guards.set(id, { probe: { root, path, id }, values });
+  requirePrefix(text: Term, prefix: string): void {
+    const spot = this.#spotOf(text);
+    if (spot) this.#require(spot, [prefix], true);
+  }
+
+  #require({ root, path }: Spot, values: readonly Value[], isPrefix: boolean = false): void {
+    const id = fingerprint([isPrefix, root, ...path]);
+    if (!this.guards.has(id)) this.guards.set(id, { probe: { root, path, isPrefix, id }, values });
   }
 
   #spotOf(term: Term): Spot | undefined {

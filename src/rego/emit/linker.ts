@@ -2,7 +2,7 @@ import type { Value } from '../../value/value.js';
 import type { CheckedModules } from '../check/check-modules.js';
 import type { RuleNode } from '../check/rule-tree.js';
 import type { Documents, RuleDocument } from '../runtime/rule-document.js';
-import { type Effects, ownEffects, strongest } from './effects.js';
+import { type Effects, ownEffects, readsInput, strongest } from './effects.js';
 import { alwaysAgree, linkCompleteRules, linkPartialRules } from './rule-sets.js';
 import { constantOf } from './terms.js';
 import type { Factories } from './writer.js';
@@ -17,6 +17,7 @@ export class Linker implements Documents {
   readonly factories: Factories = new Map();
   readonly #documents = new Map<RuleNode, RuleDocument>();
   readonly #effects = new Map<RuleNode, Effects>();
+  readonly #ofDataAlone = new Set<RuleNode>();
   readonly #constants = new Map<RuleNode, Value | undefined>();
 
   constructor(
@@ -37,6 +38,7 @@ export class Linker implements Documents {
       const used = [...dependencies.get(node)!].map((other) => this.effectsAt(other));
       const own = node.rules.flatMap(({ branches }) => branches.map(({ steps }) => ownEffects(steps)));
       this.#effects.set(node, strongest([...used, ...own, this.#mayDisagree(node) ? 'conflict' : 'none']));
+      if (this.#needsOnlyData(node, dependencies.get(node)!)) this.#ofDataAlone.add(node);
       this.#documents.set(
         node,
         this.isPartial(node) ? linkPartialRules(this, node) : linkCompleteRules(this, node),
@@ -48,8 +50,14 @@ export class Linker implements Documents {
     return this.#documents.get(node)!;
   }
 
+  /** While linking, a node that is yet to come may do anything. */
   effectsAt(node: RuleNode): Effects {
-    return this.#effects.get(node)!;
+    return this.#effects.get(node) ?? 'outside';
+  }
+
+  /** Whether the rules at a node give the same in every evaluation on the same data. */
+  isOfDataAlone(node: RuleNode): boolean {
+    return this.#ofDataAlone.has(node);
   }
 
   isPartial({ rules: [rule] }: RuleNode): boolean {
@@ -64,6 +72,15 @@ export class Linker implements Documents {
       this.#constants.set(node, isUnconditional ? constantOf(value) : undefined);
     }
     return this.#constants.get(node);
+  }
+
+  #needsOnlyData(node: RuleNode, used: ReadonlySet<RuleNode>): boolean {
+    return (
+      this.effectsAt(node) !== 'outside' &&
+      node.subtree().length === 1 &&
+      [...used].every((other) => this.isOfDataAlone(other)) &&
+      !node.rules.some(({ branches }) => branches.some(({ steps }) => readsInput(steps)))
+    );
   }
 
   #mayDisagree(node: RuleNode): boolean {

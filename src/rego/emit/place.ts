@@ -29,6 +29,8 @@ export interface Place {
   readonly frames: Map<readonly Modifier[], Code>;
   /** The variables that are mentioned more than once. Any other needs no value. */
   readonly needed: ReadonlySet<string>;
+  /** A variable that the next step will require to be a prefix of this text. */
+  readonly prefixOf?: { readonly name: string; readonly text: Code };
 }
 
 /** The start of a body. `outputs` are the terms outside it that share its variables. */
@@ -54,7 +56,7 @@ export function isOptimized({ mode, linker }: Place): boolean {
 
 /** The place inside a closure, whose variables are not seen outside. */
 export function enclosed(place: Place): Place {
-  return { ...place, slots: new Map(place.slots), frames: new Map() };
+  return { ...place, slots: new Map(place.slots), frames: new Map(), prefixOf: undefined };
 }
 
 export function slotFor({ writer }: Place, code: Code): Slot {

@@ -15,6 +15,7 @@ import {
 } from '../runtime/collections.js';
 import { rootCursor } from '../runtime/cursor.js';
 import { Mode } from '../runtime/frame.js';
+import { keysThatMayStart } from '../runtime/prefix-table.js';
 import { joined, js, quoted } from './code.js';
 import { emitMatch } from './match.js';
 import { constantSlot, isNeeded, isOptimized, type Place, type Slot, slotFor } from './place.js';
@@ -70,9 +71,10 @@ function followRule(place: Place, node: RuleNode, path: readonly Term[], isRead:
   const document = writer.constant(linker.documentAt(node));
   const firstUnbound = path.findIndex((key) => !isGround(key, place.slots));
   const keys = linker.isPartial(node) ? path.slice(0, firstUnbound < 0 ? path.length : firstUnbound) : [];
+  const whole = isOptimized(place) && linker.isOfDataAlone(node) ? js`lastingValue` : js`value`;
   const value =
     keys.length === 0
-      ? js`${document}.value(${frame})`
+      ? js`${document}.${whole}(${frame})`
       : js`${document}.lookup(${frame}, [${joined(emitValues(place, keys))}])`;
   return follow(place, slotFor(place, writer.defined(value)), path.slice(keys.length), lookup, isRead);
 }
@@ -131,7 +133,12 @@ export function emitIteration(place: Place, { code: collection }: Slot, key: Ter
     const values = writer.local(writer.call(valuesOf, collection, sorted));
     return slotFor(place, writer.local(js`${values}[${writer.loop(js`${values}.length`)}]`));
   }
-  const keys = writer.local(writer.call(keysOf, collection, sorted));
+  const text = key.kind === 'variable' && key.name === place.prefixOf?.name && place.prefixOf.text;
+  const keys = writer.local(
+    text
+      ? writer.call(keysThatMayStart, collection, sorted, text, place.frame)
+      : writer.call(keysOf, collection, sorted),
+  );
   const index = writer.loop(writer.local(js`(${keys} ?? ${collection}).length`));
   const current = slotFor(place, writer.local(js`${keys} === undefined ? ${index} : ${keys}[${index}]`));
   emitMatch(place, key, current);

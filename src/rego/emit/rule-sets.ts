@@ -5,13 +5,16 @@ import { CompleteRules } from '../runtime/complete-rules.js';
 import { type Frame, Mode } from '../runtime/frame.js';
 import { PartialRules } from '../runtime/partial-rules.js';
 import type { RuleSelector } from '../runtime/rule-document.js';
-import { RuleIndex } from '../runtime/rule-index.js';
+import { type Guard, RuleIndex } from '../runtime/rule-index.js';
+import { effectsOf } from './effects.js';
 import { findGuards } from './guards.js';
 import type { Linker } from './linker.js';
+import { requiredPrefix } from './prefixes.js';
 import { emitCompleteRule, emitPartialRule } from './rules.js';
 import { constantOf } from './terms.js';
 
 const MODE_COUNT = Object.keys(Mode).length;
+const FEWEST_BY_PREFIX = 4;
 
 /** A rule whose code is generated when it first runs, for each mode and each number of given keys. */
 class LazyRule<Generated> {
@@ -43,7 +46,22 @@ function selectorFor<Generated>(
   linker: Linker,
   rules: readonly LazyRule<Generated>[],
 ): RuleSelector<LazyRule<Generated>> {
-  return new RuleIndex(rules.map((item) => [item, linker.optimize ? findGuards(item.rule) : []]));
+  const indexBy = (guardsOf: (rule: LoweredRule) => Guard[]): RuleIndex<LazyRule<Generated>> =>
+    new RuleIndex(rules.map((item) => [item, linker.optimize ? guardsOf(item.rule) : []]));
+  const plainIndex = (): RuleIndex<LazyRule<Generated>> => indexBy((rule) => findGuards(rule, false));
+  // OPA runs a rule up to its prefix test, and a mock or a strict error can change what that test does.
+  const maySkip = ({ branches: [branch] }: LoweredRule): boolean =>
+    branch!.steps.some(requiredPrefix) && effectsOf(linker, branch!.steps) === 'none';
+  if (rules.length < FEWEST_BY_PREFIX || !rules.some(({ rule }) => maySkip(rule))) return plainIndex();
+  const direct = indexBy((rule) => findGuards(rule, maySkip(rule)));
+  let general: RuleIndex<LazyRule<Generated>> | undefined;
+  return {
+    select: (frame, args) =>
+      (frame.mode === Mode.Direct ? direct : (general ??= frame.evaluation.offTheClock(plainIndex))).select(
+        frame,
+        args,
+      ),
+  };
 }
 
 const withoutDefault = (rules: readonly LoweredRule[]): LoweredRule[] =>

@@ -7,14 +7,15 @@ import { emitEvery, emitLogic, emitNegated, emitNot } from './logic.js';
 import { emitUnify } from './match.js';
 import { applyModifiers } from './modifiers.js';
 import type { Place } from './place.js';
+import { lookingAhead } from './prefixes.js';
 import { emitOptional, emitValue, settle } from './terms.js';
 import { EVALUATION } from './writer.js';
 
 /** Code written after this runs once for each solution of the steps. */
 export function emitSteps(place: Place, steps: readonly Step[]): void {
-  for (const step of steps) {
+  for (const [at, step] of steps.entries()) {
     observe(place, js`enterStep`, step);
-    emitStep(applyModifiers(place, step.modifiers), step);
+    emitStep(applyModifiers(lookingAhead(place, step, steps[at + 1]), step.modifiers), step);
     observe(place, js`passStep`, step);
   }
 }

@@ -84,8 +84,14 @@ export function walkDocument(document: Value, withPaths: boolean): Value[] {
     found.push([path, value]);
     if (typeof value !== 'object') return;
     const keys = keysOf(value, true);
-    if (keys) for (const key of keys) visit(valueAtKey(value, key), withPaths ? [...path, key] : path);
-    else (value as Value[]).forEach((item, at) => visit(item, withPaths ? [...path, at] : path));
+    const count = (keys ?? (value as Value[])).length;
+    for (let at = 0; at < count; at++) {
+      const key = keys ? keys[at]! : at;
+      visit(
+        keys ? valueAtKey(value, key) : (value as Value[])[at]!,
+        withPaths ? path.toSpliced(path.length, 0, key) : path,
+      );
+    }
   };
   visit(document, []);
   return found;

@@ -32,4 +32,9 @@ export class Evaluation extends EvaluationContext {
     this.observer = options.observer;
     this.strictBuiltinErrors = options.strictBuiltinErrors;
   }
+
+  /** Where to keep the values of rules for later evaluations on the same data, if anywhere. */
+  lastingDocuments(): WeakMap<object, Value | undefined> | undefined {
+    return undefined;
+  }
 }

@@ -2,6 +2,7 @@ import type { Value } from '../../value/value.js';
 import type { RuleNode } from '../check/rule-tree.js';
 import type { CallMemo } from './call-memo.js';
 import type { Evaluation } from './evaluation.js';
+import type { PrefixTable } from './prefix-table.js';
 
 /**
  * Which variant of the generated code runs. `Direct` code is bound to the rules and built-ins it names.
@@ -33,6 +34,8 @@ export class Frame implements Surroundings {
   /** The values of rules, with `undefined` for one that is known to have none. */
   documents: Map<object, Value | undefined> | undefined = undefined;
   calls: CallMemo | undefined = undefined;
+  /** With `undefined` for a collection that has been seen and has no table. */
+  prefixTables: Map<Value, PrefixTable<string> | undefined> | undefined = undefined;
   #unmocked: Frame | undefined;
 
   constructor(evaluation: Evaluation, { input, data, replaced, mocks }: Surroundings) {

@@ -21,6 +21,17 @@ export abstract class RuleDocument {
     return value;
   }
 
+  /** The same for a document that does not depend on the input, which is worked out once for the data. */
+  lastingValue(frame: Frame): Value | undefined {
+    const { evaluation } = frame;
+    const known = frame.data === evaluation.data ? evaluation.lastingDocuments() : undefined;
+    let value = known?.get(this);
+    if (value !== undefined || known?.has(this)) return value;
+    value = this.value(frame);
+    if (evaluation.cacheable) known?.set(this, value);
+    return value;
+  }
+
   lookup(frame: Frame, keys: Value[]): Value | undefined {
     return lookupPath(this.value(frame), keys);
   }

@@ -1,14 +1,18 @@
 import { lookupPath } from '../../value/lookup.js';
+import { sorted } from '../../value/sort.js';
 import { ValueTable } from '../../value/value-table.js';
 import type { Value } from '../../value/value.js';
 import type { Frame } from './frame.js';
+import { PrefixTable } from './prefix-table.js';
 import type { RuleSelector } from './rule-document.js';
 
 /** A place in the input, or in one of a function's arguments. */
 export interface Probe {
   readonly root: 'input' | number;
   readonly path: readonly Value[];
-  /** The same for probes of the same place. */
+  /** Whether the text there need only start with a guard's value. */
+  readonly isPrefix: boolean;
+  /** The same for probes that are alike. */
   readonly id: string;
 }
 
@@ -18,9 +22,13 @@ export interface Guard {
   readonly values: readonly Value[];
 }
 
+interface Positioned {
+  readonly position: number;
+}
+
 interface Fork<Rule> {
   readonly probe: Probe;
-  readonly byValue: ValueTable<Trie<Rule>>;
+  readonly byValue: ValueTable<Trie<Rule>> | PrefixTable<Trie<Rule>>;
 }
 
 interface Trie<Rule> {
@@ -32,8 +40,8 @@ interface Trie<Rule> {
 const MOST_COMBINATIONS = 256;
 const NO_RULES: readonly never[] = [];
 
-/** Finds the rules whose equality tests an input passes, at a cost that does not grow with their number. */
-export class RuleIndex<Rule extends { readonly position: number }> implements RuleSelector<Rule> {
+/** Finds the rules whose equality and prefix tests an input passes, at a cost that does not grow with their number. */
+export class RuleIndex<Rule extends Positioned> implements RuleSelector<Rule> {
   readonly #root: Trie<Rule> = { rules: [], forks: [] };
 
   constructor(entries: ReadonlyArray<readonly [Rule, readonly Guard[]]>) {
@@ -66,35 +74,47 @@ function descend<Rule>(
   const forks = forksById.get(trie) ?? new Map<string, Fork<Rule>>();
   forksById.set(trie, forks);
   if (!forks.has(probe.id)) {
-    trie.forks.push({ probe, byValue: new ValueTable() });
+    trie.forks.push({ probe, byValue: probe.isPrefix ? new PrefixTable() : new ValueTable() });
     forks.set(probe.id, trie.forks.at(-1)!);
   }
   const { byValue } = forks.get(probe.id)!;
   return values.map((value) => {
-    const child = byValue.get(value) ?? { rules: [], forks: [] };
-    byValue.set(value, child);
+    const child = byValue.get(value as string) ?? { rules: [], forks: [] };
+    byValue.set(value as string, child);
     return child;
   });
 }
 
-function collect<Rule extends { readonly position: number }>(
+function collect<Rule extends Positioned>(
   trie: Trie<Rule>,
   frame: Frame,
   args: readonly Value[],
 ): readonly Rule[] {
   let found: readonly Rule[] = trie.rules;
-  let isSorted = true;
+  let parts: Array<readonly Rule[]> | undefined;
   for (let at = 0; at < trie.forks.length; at++) {
-    const { probe, byValue } = trie.forks[at]!;
-    const value = lookupPath(probe.root === 'input' ? frame.input : args[probe.root], probe.path);
-    const child = value === undefined ? undefined : byValue.get(value);
-    const more = child ? collect(child, frame, args) : NO_RULES;
+    const more = collectBeyond(trie.forks[at]!, frame, args);
     if (found.length === 0) found = more;
-    else if (more.length > 0) {
-      if (isSorted) found = [...found];
-      isSorted = false;
-      for (const rule of more) (found as Rule[]).push(rule);
-    }
+    else if (more.length > 0) (parts ??= [found]).push(more);
   }
-  return isSorted ? found : found.toSorted((a, b) => a.position - b.position);
+  return parts ? merged(parts) : found;
+}
+
+function collectBeyond<Rule extends Positioned>(
+  { probe, byValue }: Fork<Rule>,
+  frame: Frame,
+  args: readonly Value[],
+): readonly Rule[] {
+  const value = lookupPath(probe.root === 'input' ? frame.input : args[probe.root], probe.path);
+  if (byValue instanceof PrefixTable)
+    return merged(byValue.matching(value).map((child) => collect(child, frame, args)));
+  const child = value === undefined ? undefined : byValue.get(value);
+  return child ? collect(child, frame, args) : NO_RULES;
+}
+
+function merged<Rule extends Positioned>(parts: ReadonlyArray<readonly Rule[]>): readonly Rule[] {
+  if (parts.length < 2) return parts[0] ?? NO_RULES;
+  const all: Rule[] = [];
+  for (const part of parts) for (const rule of part) all.push(rule);
+  return sorted(all, (a, b) => a.position - b.position);
 }

@@ -2,6 +2,7 @@ import t from 'tap';
 import { RE2JS } from 're2js';
 import { CompileCache } from '#postern/rego/builtins/compile-cache.js';
 import { toNativePattern } from '#postern/rego/builtins/regex/native-pattern.js';
+import { compilePattern } from '#postern/rego/builtins/regex/pattern.js';
 import { builtins, specializers } from '#postern/rego/builtins/registry.js';
 import { builtinContext, checkOutcomes, describeCall, num, set } from '../../support/builtin-oracle.js';
 import { seededRandom } from '../../support/random.js';
@@ -247,6 +248,16 @@ t.test('a pattern given to the native engine matches what RE2 matches', async (t
   });
   t.ok(native.length > 300);
   t.strictSame(differing, []);
+  const context = builtinContext();
+  // Asking for groups takes a search to RE2JS.
+  const spans = (source, text, withGroups) =>
+    [...compilePattern(context, source).matches(context, text, withGroups)]
+      .map((all) => all.slice(0, 2))
+      .join(' ');
+  const misplaced = native.filter(([, source]) =>
+    texts.slice(0, 10).some((text) => spans(source, text, false) !== spans(source, text, true)),
+  );
+  t.strictSame(misplaced, []);
   t.equal(toNativePattern('(a+)+$'), undefined);
   t.ok(toNativePattern('a*a*a*a*a*a*b').maxTextLength < 5);
 });

@@ -31,8 +31,12 @@ const keysByText = new LRUCache<string, readonly Key[]>({
   sizeCalculation: (_keys, text) => text.length + 1,
 });
 
+let lastSecret: { readonly text: string; readonly key: Key } | undefined;
+
 export function secretKey(secret: string): Key {
-  return { material: createSecretKey(stringToBytes(secret)) };
+  if (lastSecret?.text !== secret)
+    lastSecret = { text: secret, key: { material: createSecretKey(stringToBytes(secret)) } };
+  return lastSecret.key;
 }
 
 function readJwk(jwk: Value): Key {

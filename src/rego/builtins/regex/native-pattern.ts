@@ -4,6 +4,8 @@
 
 export interface NativePattern {
   readonly regExp: RegExp;
+  /** Finds where matches lie. Absent with an optional group, which JavaScript never lets match nothing. */
+  readonly finder: RegExp | undefined;
   readonly maxTextLength: number;
 }
 
@@ -94,7 +96,7 @@ function hasOuterAlternative(tokens: readonly Token[]): boolean {
   });
 }
 
-/** For telling whether a text matches. `undefined` if the pattern is outside the subset, or not valid. */
+/** It captures no groups. `undefined` if the pattern is outside the subset, or not valid. */
 export function toNativePattern(pattern: string): NativePattern | undefined {
   const tokens = pattern.length <= MAX_PATTERN_LENGTH ? tokenize(pattern) : undefined;
   if (tokens === undefined) return undefined;
@@ -107,5 +109,6 @@ export function toNativePattern(pattern: string): NativePattern | undefined {
   const work = workBound(tokens);
   let maxTextLength = MAX_TEXT_LENGTH;
   while (maxTextLength > 0 && work(maxTextLength) > MAX_WORK) maxTextLength = Math.floor(maxTextLength * 0.8);
-  return maxTextLength > 0 ? { regExp, maxTextLength } : undefined;
+  const finder = tokens.some(({ source }) => source === ')?') ? undefined : new RegExp(regExp, 'gu');
+  return maxTextLength > 0 ? { regExp, finder, maxTextLength } : undefined;
 }

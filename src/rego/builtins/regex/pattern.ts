@@ -78,7 +78,23 @@ export class Pattern {
   }
 
   /** Successive matches. As in Go, an empty match right after another match does not count. */
-  *matches(context: BuiltinContext, text: string, withGroups: boolean): Generator<Spans> {
+  matches(context: BuiltinContext, text: string, withGroups: boolean): Iterable<Spans> {
+    const native = this.#native;
+    if (withGroups || !native?.finder || text.length > native.maxTextLength)
+      return this.#matchesByProgram(context, text, withGroups);
+    context.spend(text.length);
+    const { finder } = native;
+    const found: Spans[] = [];
+    finder.lastIndex = 0;
+    for (let match; (match = finder.exec(text));) {
+      const end = finder.lastIndex;
+      if (end !== found.at(-1)?.[1]) found.push([match.index, end]);
+      if (end === match.index) finder.lastIndex += widthAt(text, end);
+    }
+    return found;
+  }
+
+  *#matchesByProgram(context: BuiltinContext, text: string, withGroups: boolean): Generator<Spans> {
     const program = this.#program(context);
     const matcher = program.matcher(text.toWellFormed());
     const groups = withGroups ? program.groupCount() : 0;

@@ -24,6 +24,7 @@ function parseReplacement(
   replacement: string,
   pattern: Pattern,
 ): Array<string | number[]> {
+  if (!replacement.includes('$')) return [replacement];
   const parts: Array<string | number[]> = [];
   let start = 0;
   for (const { 0: reference, 1: bare, 2: braced, index } of replacement.matchAll(REFERENCE)) {

@@ -1,20 +1,19 @@
-// The heap of 1,000 repositories, each with the four shipped gates, at several sizes of the gate cache. In process.
 import assert from 'node:assert/strict';
 import { setImmediate } from 'node:timers/promises';
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import { Sandbox } from '#postern/engines/isolation/sandbox.js';
 import { readFacts } from '#postern/gate/facts.js';
 import { MergeGate } from '#postern/gate/merge-gate.js';
-import { approval, email, shippedGate } from '../test/support/gates.js';
+import { approval, email, shippedGate } from '../../test/support/gates.js';
+import { rounded } from '../support/figures.js';
+
+export const title = 'The gate cache';
+export const method = `In process, 1,000 repositories with the four shipped gates each: how far the heap grows, and the milliseconds of CPU time
+for a verdict that must compile its gates and for one that need not.`;
 
 const REPOS = 1000;
 const MIB = 2 ** 20;
 /** The last holds them all, to show what the bound saves. */
-const SIZES_MIB = [16, 64, 4096];
-
-setFlagsFromString('--expose-gc');
-const collect = runInNewContext('gc');
+const SIZES_MIB = [64, 4096];
 
 const gates = ['approval', 'checks', 'no_drafts', 'owners'].flatMap((name) =>
   Object.entries(shippedGate(name)),
@@ -36,7 +35,7 @@ const mainOf = (repo) => ({
 
 async function heapMib() {
   await setImmediate();
-  collect();
+  globalThis.gc();
   return process.memoryUsage().heapUsed / MIB;
 }
 
@@ -47,27 +46,36 @@ async function cpuMsToJudge(gate, repos) {
     assert.ok(mergeable && policies.length === gates.length);
   }
   const { user, system } = process.cpuUsage(before);
-  return Number(((user + system) / 1000 / repos.length).toFixed(2));
+  return (user + system) / 1000 / repos.length;
 }
 
-const sandbox = new Sandbox();
-const repos = Array.from({ length: REPOS }, (_, at) => `repo${at}`);
-await cpuMsToJudge(new MergeGate(sandbox, { gateCacheBytes: 1 }), repos.slice(0, 100));
-
-async function measure(size) {
-  const gate = new MergeGate(sandbox, { gateCacheBytes: size * MIB });
+async function measureSize(sandbox, repos, sizeMib) {
+  const gate = new MergeGate(sandbox, { gateCacheBytes: sizeMib * MIB });
   const before = await heapMib();
   const missMs = await cpuMsToJudge(gate, repos);
-  const growth = (await heapMib()) - before;
+  const growthMib = (await heapMib()) - before;
   const hitMs = await cpuMsToJudge(
     gate,
     repos.map((_, at) => repos.at(-1 - (at % 10))),
   );
-  assert.ok(growth <= size, `the heap grew by ${growth} MiB, past the bound of ${size}`);
-  return { 'heap growth, MiB': Math.round(growth), 'miss, CPU ms': missMs, 'hit, CPU ms': hitMs };
+  assert.ok(growthMib <= sizeMib, `the heap grew by ${growthMib} MiB, past the bound of ${sizeMib}`);
+  return { sizeMib, growthMib, missMs, hitMs };
 }
 
-const rows = {};
-for (const size of SIZES_MIB) rows[`--gate-cache-size ${size}MiB`] = await measure(size);
-console.table(rows);
-await sandbox.close();
+export async function measure() {
+  const sandbox = new Sandbox();
+  const repos = Array.from({ length: REPOS }, (_, at) => `repo${at}`);
+  await cpuMsToJudge(new MergeGate(sandbox, { gateCacheBytes: 1 }), repos.slice(0, 100));
+  const rows = [];
+  for (const size of SIZES_MIB) rows.push(await measureSize(sandbox, repos, size));
+  return rows;
+}
+
+export function table(rows) {
+  return rows.map(({ sizeMib, growthMib, missMs, hitMs }) => ({
+    '`--gate-cache-size`': `${sizeMib} MiB`,
+    'Heap growth, MiB': rounded(growthMib),
+    Miss: rounded(missMs),
+    Hit: rounded(hitMs),
+  }));
+}
