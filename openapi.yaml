@@ -1071,7 +1071,7 @@ components:
       description: The evaluation failed, and no fail mode answered for it.
       content: *error
     Overloaded:
-      description: Too many slow evaluations are waiting, the store cannot be reached, or this replica is behind it. Try again after `Retry-After`.
+      description: Too many slow evaluations or large bodies are waiting, the store cannot be reached, or this replica is behind it. Try again after `Retry-After`.
       content: *error
 
   schemas:

@@ -5,6 +5,7 @@ const KEPT_MS = 3_600_000;
 const PAUSE_AFTER_UNKNOWN_KEY_MS = 5000;
 const PAUSE_AFTER_FAILURE_MS = 1000;
 const FETCH_TIMEOUT_MS = 5000;
+const MAX_REPLY_BYTES = 2 ** 20;
 
 export interface Keys {
   readonly ids: ReadonlySet<string | undefined>;
@@ -49,7 +50,7 @@ export class KeySet {
       const { createLocalJWKSet } = await import('jose');
       const signal = AbortSignal.timeout(FETCH_TIMEOUT_MS);
       const reply = await fetch(this.#url, { redirect: 'error', signal });
-      const text = await reply.text();
+      const text = await readText(reply);
       if (!reply.ok) throw new Error(`status ${reply.status}`);
       const document = JSON.parse(text) as JSONWebKeySet;
       const find = createLocalJWKSet(document);
@@ -66,4 +67,14 @@ export class KeySet {
   #pause(ms: number): void {
     this.#pausedUntil = Math.max(this.#pausedUntil, this.#now() + ms);
   }
+}
+
+async function readText({ body }: Response): Promise<string> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of (body ?? []) as AsyncIterable<Uint8Array>) {
+    if ((size += chunk.length) > MAX_REPLY_BYTES) throw new Error(`more than ${MAX_REPLY_BYTES} bytes`);
+    chunks.push(chunk);
+  }
+  return new TextDecoder().decode(Buffer.concat(chunks));
 }

@@ -3,6 +3,7 @@ import fastify, { type FastifyError, type FastifyInstance } from 'fastify';
 import { guardRoutes } from './access.js';
 import { explainBodyError, readBodiesAsText } from './body.js';
 import { sendError } from './errors.js';
+import { boundBytesInFlight } from './in-flight.js';
 import { observeRoutes } from './observe.js';
 import { compressionOf } from './reply.js';
 import { logRequests } from './request-log.js';
@@ -20,6 +21,7 @@ import { policyRoutes } from './routes/policies.js';
 import { queryRoutes } from './routes/query.js';
 import { repoRoutes } from './routes/repos.js';
 import type { Services } from './services.js';
+import { dropSlowSenders } from './slow-clients.js';
 import { answerUnmatched } from './unmatched.js';
 
 export const DIAGNOSTIC_APIS = [healthRoutes, metricsRoutes];
@@ -56,6 +58,8 @@ export function buildApp(services: Services, apis: typeof APIS = APIS): FastifyI
     sendError(reply, explainBodyError(error, reply), log),
   );
   app.decorate('compression', compressionOf(settings.serverSection));
+  boundBytesInFlight(app, settings.maxInFlightBytes);
+  dropSlowSenders(app, settings.clientTimeoutMs);
   readBodiesAsText(app, settings.serverSection?.decoding);
   guardRoutes(app, services);
   answerUnmatched(app);

@@ -1,6 +1,6 @@
-import { gunzip } from 'node:zlib';
+import { createGunzip } from 'node:zlib';
 import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { messageOf } from '../value/errors.js';
+import { messageOf, PosternError } from '../value/errors.js';
 import { decodeText } from '../value/text.js';
 import { ApiError } from './errors.js';
 import type { ServerSection } from './server-section.js';
@@ -27,6 +27,8 @@ export function readBodiesAsText(app: FastifyInstance, decoding: ServerSection['
   });
   app.removeAllContentTypeParsers();
   app.addContentTypeParser<Buffer>([JSON_TYPE, YAML_TYPE], { parseAs: 'buffer' }, (request, bytes, done) => {
+    // In HTTP/2, a stream that is cut off ends like a whole one, and half a policy may well compile.
+    if (request.raw.aborted) return done(new ApiError('invalid_parameter', 'the body was cut off'));
     const encoding = request.headers['content-encoding'];
     if (encoding === undefined || bytes.length === 0 || !/gzip/i.test(encoding))
       return decode(request, bytes, done);
@@ -35,13 +37,36 @@ export function readBodiesAsText(app: FastifyInstance, decoding: ServerSection['
       gzip?.max_length && (gzip.max_length < bodyLimit || bodyLimit === maxSent)
         ? gzip.max_length
         : undefined;
-    gunzip(bytes, { maxOutputLength: ownLimit ?? bodyLimit }, (error, inflated) => {
-      if (!error) decode(request, inflated, done);
-      else if (error instanceof RangeError)
-        done(ownLimit ? bodyTooLarge(ownLimit, 'server.decoding.gzip.max_length') : pastRouteLimit(request));
-      else done(new ApiError('invalid_parameter', `could not decompress the body: ${error.message}`));
-    });
+    const tooLarge = (): Error =>
+      ownLimit ? bodyTooLarge(ownLimit, 'server.decoding.gzip.max_length') : pastRouteLimit(request);
+    inflate(request, bytes, ownLimit ?? bodyLimit, tooLarge).then(
+      (inflated) => decode(request, inflated, done),
+      done,
+    );
   });
+}
+
+async function inflate(
+  request: FastifyRequest,
+  bytes: Buffer,
+  limit: number,
+  tooLarge: () => Error,
+): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  try {
+    for await (const chunk of createGunzip().end(bytes) as AsyncIterable<Buffer>) {
+      size += chunk.length;
+      const refusal =
+        size > limit ? tooLarge() : request.server.inFlight.holdBody(request, bytes.length + size);
+      if (refusal) throw refusal;
+      chunks.push(chunk);
+    }
+  } catch (error) {
+    if (error instanceof PosternError) throw error;
+    throw new ApiError('invalid_parameter', `could not decompress the body: ${messageOf(error)}`);
+  }
+  return Buffer.concat(chunks);
 }
 
 /** OPA takes any type, or none, for JSON unless it mentions YAML. Fastify would refuse some with a 415. */
@@ -57,10 +82,10 @@ export function sentContentType({ raw: { rawHeaders } }: FastifyRequest): string
 
 /** Replaces Fastify's refusal of a long body with one that names the limit. Other errors pass. */
 export function explainBodyError(error: FastifyError, reply: FastifyReply): Error {
-  if (error.code !== 'FST_ERR_CTP_BODY_TOO_LARGE') return error;
+  const isTooLarge = error.code === 'FST_ERR_CTP_BODY_TOO_LARGE';
   // Closing under a client that is still sending would reset the connection before it has read the refusal.
-  reply.removeHeader('connection');
-  return pastRouteLimit(reply.request);
+  if (isTooLarge || error.code === 'overloaded') reply.removeHeader('connection');
+  return isTooLarge ? pastRouteLimit(reply.request) : error;
 }
 
 export function bodyTooLarge(limit: number, flag: string): ApiError {
@@ -85,5 +110,5 @@ function decode(
   } catch (error) {
     return done(new ApiError('invalid_parameter', `could not read the body: ${messageOf(error)}`));
   }
-  done(null, text);
+  done(request.server.inFlight.holdText(request, text) ?? null, text);
 }

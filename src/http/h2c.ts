@@ -16,6 +16,11 @@ export function acceptH2c(server: http.Server, handler: http.RequestListener): (
     { settings: { maxConcurrentStreams: MAX_STREAMS } },
     (request, response) => handler(asHttp1(request), response as unknown as http.ServerResponse),
   );
+  inner.on('stream', (stream) => {
+    stream.setTimeout(server.headersTimeout);
+    // Until there is a reply, the silence may be our own.
+    stream.on('timeout', () => stream.headersSent && stream.destroy());
+  });
   inner.on('session', (session) => {
     sessions.add(session.once('close', () => sessions.delete(session)));
     session.setTimeout(server.keepAliveTimeout, () => session.close());

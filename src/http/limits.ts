@@ -9,13 +9,18 @@ const pending = new WeakMap<Socket, Set<() => void>>();
 /** Counts a request against its caller's limits until it is answered or given up. Throws `LimitError`. */
 export function countRequest(
   limits: ActorLimits,
-  { caller, socket }: FastifyRequest,
+  { caller }: FastifyRequest,
   reply: FastifyReply,
   token?: string,
 ): void {
   const release = limits.enter(caller.actor ?? (token && hash('sha256', token, 'base64')));
-  if (!release) return;
-  // The client left while its credential or the policy was being checked, so no event is to come.
+  if (release) whenOver(reply, release);
+}
+
+/** Calls `release` once, when the reply is out or the client has left. */
+export function whenOver(reply: FastifyReply, release: () => void): void {
+  const { socket } = reply.request;
+  // The client has left already, so no event is to come.
   if (socket.destroyed) return release();
   const releases = pendingOn(socket).add(release);
   reply.raw.once('close', () => releases.delete(release) && release());

@@ -9,6 +9,7 @@ import { messageOf, PosternError } from '../value/errors.js';
 import { type Address, describeAddress, type TcpAddress } from './address.js';
 import { acceptH2c } from './h2c.js';
 import type { ListenSettings } from './settings.js';
+import { dropSlowReaders, timeoutOptions } from './slow-clients.js';
 import { loadTls } from './tls.js';
 import { listenOnSocket } from './unix-socket.js';
 
@@ -30,6 +31,7 @@ export class Listeners {
   readonly #servers: http.Server[] = [];
   readonly #connections = new Set<Socket>();
   readonly #sessionEnders: (() => void)[] = [];
+  readonly #readerChecks: NodeJS.Timeout;
   #refresh: NodeJS.Timeout | undefined;
 
   constructor(handler: http.RequestListener, settings: ListenSettings, log: Logger) {
@@ -37,6 +39,7 @@ export class Listeners {
     this.#handler = handler;
     this.#settings = settings;
     this.#tls = loadTls(settings);
+    this.#readerChecks = dropSlowReaders(this.#connections, settings.clientTimeoutMs);
   }
 
   async open(): Promise<void> {
@@ -51,18 +54,21 @@ export class Listeners {
         );
       }
     }
-    if (this.#settings.tlsRefreshMs > 0) this.#refresh = setInterval(() => this.#refreshCertificates(), this.#settings.tlsRefreshMs);
+    if (this.#settings.tlsRefreshMs > 0)
+      this.#refresh = setInterval(() => this.#refreshCertificates(), this.#settings.tlsRefreshMs);
   }
 
   /** New connections get what the files now hold. If that is not usable it throws, and nothing changes. */
   reloadCertificates(): void {
     this.#tls = loadTls(this.#settings);
-    for (const server of this.#servers) if (server instanceof https.Server) server.setSecureContext(this.#tls!);
+    for (const server of this.#servers)
+      if (server instanceof https.Server) server.setSecureContext(this.#tls!);
   }
 
   /** Stops accepting, and gives requests in flight the grace period. */
   async close(): Promise<void> {
     clearInterval(this.#refresh);
+    clearInterval(this.#readerChecks);
     const closed = this.#servers.map((server) => {
       server.prependListener('request', (_request, response) => response.setHeader('connection', 'close'));
       return new Promise((resolve) => server.close(resolve));
@@ -84,7 +90,10 @@ export class Listeners {
     try {
       this.reloadCertificates();
     } catch (error) {
-      this.#log.error({ error: messageOf(error) }, 'Cannot refresh the certificate: the old one stays in use.');
+      this.#log.error(
+        { error: messageOf(error) },
+        'Cannot refresh the certificate: the old one stays in use.',
+      );
     }
   }
 
@@ -115,6 +124,7 @@ export class Listeners {
     if (isSecure && !this.#tls)
       throw new SettingsError('HTTPS needs --tls-cert-file and --tls-private-key-file');
     const options = {
+      ...timeoutOptions(this.#settings.clientTimeoutMs),
       keepAliveTimeout: KEEP_ALIVE_MS,
       maxHeaderSize: MAX_HEADER_BYTES,
       requireHostHeader: false,

@@ -1,7 +1,17 @@
 import type { AuthSettings } from '../auth/settings.js';
 import { decisionPath } from '../decision/path.js';
 import { type Declarations, SettingsError, type SettingsOf } from '../settings/setting.js';
-import { byteSize, duration, integer, listOf, oneOf, scalar, text, toggle, timeout } from '../settings/types.js';
+import {
+  byteSize,
+  duration,
+  integer,
+  listOf,
+  oneOf,
+  scalar,
+  text,
+  toggle,
+  timeout,
+} from '../settings/types.js';
 import { parseAddress } from './address.js';
 import { cipherSuite } from './cipher-suites.js';
 import { serverSection } from './server-section.js';
@@ -51,12 +61,22 @@ export const listenSettings = {
     default: '0',
     help: 'read the certificate files again this often; with 0, only on SIGHUP',
   },
-  cipherSuites: { name: 'tls-cipher-suites', type: listOf(cipherSuite), help: 'the suites that TLS 1.2 may use, by their IANA names' },
+  cipherSuites: {
+    name: 'tls-cipher-suites',
+    type: listOf(cipherSuite),
+    help: 'the suites that TLS 1.2 may use, by their IANA names',
+  },
   minTlsVersion: {
     name: 'min-tls-version',
     type: oneOf('1.2', '1.3'),
     default: '1.2',
     help: 'oldest version of TLS to accept',
+  },
+  clientTimeoutMs: {
+    name: 'client-timeout',
+    type: timeout,
+    default: '30s',
+    help: 'how long a client may take over its headers or each MiB of a body, or leave a reply unread',
   },
   shutdownWaitSeconds: {
     name: 'shutdown-wait-period',
@@ -84,6 +104,12 @@ export const apiSettings = {
     type: byteSize,
     default: '1MiB',
     help: 'largest body in YAML, which takes far more time and memory to read than JSON',
+  },
+  maxInFlightBytes: {
+    name: 'max-in-flight-size',
+    type: byteSize,
+    default: '256MiB',
+    help: 'most memory for all the large bodies and replies in flight',
   },
   maxBatchItems: {
     name: 'max-batch-items',
@@ -129,4 +155,4 @@ export const apiSettings = {
 } satisfies Declarations;
 
 export type ListenSettings = SettingsOf<typeof listenSettings> & Pick<AuthSettings, 'authentication'>;
-export type ApiSettings = SettingsOf<typeof apiSettings>;
+export type ApiSettings = SettingsOf<typeof apiSettings> & Pick<ListenSettings, 'clientTimeoutMs'>;

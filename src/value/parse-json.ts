@@ -33,6 +33,17 @@ function needsExactReading(text: string): boolean {
   );
 }
 
+/** How many objects and arrays the text holds. Brackets in strings do not count. */
+export function countContainers(text: string): number {
+  let count = 0;
+  for (let at = 0; at < text.length; at++) {
+    const character = text[at];
+    if (character === '{' || character === '[') count++;
+    else if (character === '"') while (++at < text.length && text[at] !== '"') if (text[at] === '\\') at++;
+  }
+  return count;
+}
+
 function countUpTo(text: string, character: string, limit: number): number {
   let count = 0;
   for (let at = text.indexOf(character); at >= 0 && count <= limit; at = text.indexOf(character, at + 1))
