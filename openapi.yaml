@@ -161,7 +161,7 @@ paths:
       - $ref: '#/components/parameters/MinRevision'
     get:
       operationId: getHome
-      summary: A page that names the server, which older probes of OPA ask for
+      summary: The console, or with `--console=false` a page that names the server
       x-action: read
       responses:
         '200':
@@ -170,7 +170,13 @@ paths:
             text/html:
               schema: { type: string }
         '400': { $ref: '#/components/responses/BadRequest' }
-        '401': { $ref: '#/components/responses/Unauthorized' }
+        '401':
+          description: The caller is unknown. If it accepts HTML, it gets the console, which asks for a token.
+          content:
+            text/html:
+              schema: { type: string }
+            application/json:
+              schema: { $ref: '#/components/schemas/Error' }
         '403': { $ref: '#/components/responses/Forbidden' }
         '429': { $ref: '#/components/responses/TooManyRequests' }
         '500': { $ref: '#/components/responses/Failed' }
@@ -389,6 +395,49 @@ paths:
       x-action: export
       requestBody: { $ref: '#/components/requestBodies/WrappedInput' }
       responses: *explainResponses
+
+  /v1/console/overview:
+    get:
+      operationId: getConsoleOverview
+      summary: The names of what is loaded, for the console. Its shape may change in any release
+      x-action: export
+      responses:
+        '200':
+          description: Routes, bundles, and the first 1,000 paths, modules and keys of the data.
+          content:
+            application/json:
+              schema: { type: object, required: [version, routes, bundles, paths, modules, data] }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '404': { $ref: '#/components/responses/NoConsole' }
+        '429': { $ref: '#/components/responses/TooManyRequests' }
+        '500': { $ref: '#/components/responses/Failed' }
+        '503': { $ref: '#/components/responses/Overloaded' }
+
+  /v1/console/decisions:
+    get:
+      operationId: getConsoleDecisions
+      summary: The latest decisions, for the console. Its shape may change in any release
+      x-action: export
+      responses:
+        '200':
+          description: Events as the decision log has them, after its drop and mask rules, newest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [decisions]
+                properties:
+                  decisions:
+                    { type: array, maxItems: 50, items: { type: object, required: [timestamp, engine] } }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '404': { $ref: '#/components/responses/NoConsole' }
+        '429': { $ref: '#/components/responses/TooManyRequests' }
+        '500': { $ref: '#/components/responses/Failed' }
+        '503': { $ref: '#/components/responses/Overloaded' }
 
   /v1/compile:
     post:
@@ -1059,6 +1108,11 @@ components:
     Conflict:
       description: The repository would lose its last admin, or its `main` is read from git.
       content: *error
+    NoConsole:
+      description: The console is off.
+      content:
+        text/plain:
+          schema: { type: string }
     NotSupported:
       description: Postern lacks this part of OPA's API.
       content: *error

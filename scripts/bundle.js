@@ -35,3 +35,13 @@ for (const program of PROGRAMS) {
     logLevel: 'warning',
   });
 }
+
+// The console's page holds these two inside it.
+await build({
+  entryPoints: ['main.ts', 'style.css'].map((name) => `src/http/console/browser/${name}`),
+  outdir: 'dist/http/console/assets',
+  bundle: true,
+  minify: true,
+  format: 'esm',
+  logLevel: 'warning',
+});

@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { Decider } from '../decision/decider.js';
 import type { DecisionLog } from '../decision/log/decision-log.js';
+import type { RecentDecisions } from '../decision/log/recent.js';
 import { Sandbox } from '../engines/isolation/sandbox.js';
 import { openModels } from '../state/models.js';
 import { type LiveState, openState } from '../state/open.js';
@@ -16,6 +17,7 @@ interface Extras {
   readonly excluded?: readonly string[];
   readonly authorize?: Authorize;
   readonly decisionLog?: DecisionLog;
+  readonly recent?: RecentDecisions;
   /** What policies may see of the config file. */
   readonly config?: PlainObject;
 }
@@ -26,7 +28,7 @@ export async function openDecider(
   settings: RunSettings,
   log: Log,
   parts: Parts,
-  { excluded = [], authorize, decisionLog, config }: Extras = {},
+  { excluded = [], authorize, decisionLog, recent, config }: Extras = {},
 ): Promise<{ decider: Decider; state: LiveState; sandbox: Sandbox }> {
   const excludedFiles = [
     settings.tokensFile,
@@ -37,7 +39,11 @@ export async function openDecider(
   const sandbox = parts.add(createSandbox(settings, log, config));
   const state = parts.add(await openState({ paths, excludedFiles, settings, sandbox, log, authorize }));
   const models = parts.add(await openModels(settings, log));
-  return { state, sandbox, decider: new Decider({ state, modelsOf: models.of, settings, log, decisionLog }) };
+  return {
+    state,
+    sandbox,
+    decider: new Decider({ state, modelsOf: models.of, settings, log, decisionLog, recent }),
+  };
 }
 
 function createSandbox(settings: RunSettings, log: Log, config: PlainObject | undefined): Sandbox {

@@ -5,6 +5,7 @@ import type { AccessState } from '../auth/access-state.js';
 import { Guard } from '../auth/guard.js';
 import type { WriteRecord } from '../decision/log/console-sink.js';
 import { openDecisionLogging } from '../decision/log/open.js';
+import { RecentDecisions } from '../decision/log/recent.js';
 import { Repos } from '../gate/repos.js';
 import { type Address, isLocal } from '../http/address.js';
 import { buildApp, DIAGNOSTIC_APIS } from '../http/app.js';
@@ -93,9 +94,12 @@ async function openServices(
   const labels = { ...Object.fromEntries(settings.labels), id: randomUUID(), version: VERSION };
   const shownConfig = { ...publicConfig(config, runSettings), labels };
   const logging = await openDecisionLogging({ settings, labels, writeRecord, log });
+  const { drop_decision: dropRule, mask_decision: maskRule } = settings.decisionLogs;
+  const recent = settings.console ? new RecentDecisions({ labels, dropRule, maskRule }) : undefined;
   const { decider, state, sandbox } = await openDecider(paths, settings, log, parts, {
     authorize: (caller, action, snapshot) => guard.authorize(caller, action, snapshot),
     decisionLog: logging?.log,
+    recent,
     config: shownConfig,
   });
   const repos = new Repos(sandbox, settings);
@@ -119,6 +123,7 @@ async function openServices(
     log,
     settings,
     logging,
+    recent,
     requests,
     monitor,
     tracing,

@@ -15,8 +15,9 @@ import { type AdHocQuestion, Decision, type Question } from './decision.js';
 import { explainDecision, type ExplainedDecision } from './explain/explain.js';
 import { answerForFailure, requireVerdict } from './fail-mode.js';
 import type { DecisionLog } from './log/decision-log.js';
+import type { RecentDecisions } from './log/recent.js';
 import { printPath } from './path.js';
-import { type Route, Router, type Upstream } from './router.js';
+import { type Route, Router, type TableRow, type Upstream } from './router.js';
 import type { DecisionSettings } from './settings.js';
 
 export interface DeciderOptions {
@@ -25,6 +26,7 @@ export interface DeciderOptions {
   readonly settings: DecisionSettings;
   readonly log: Pick<Logger, 'info' | 'warn'>;
   readonly decisionLog?: DecisionLog;
+  readonly recent?: RecentDecisions;
 }
 
 // Whoever may send a query must not thereby get to send requests from this server.
@@ -52,6 +54,10 @@ export class Decider {
 
   get cacheUse(): CacheUse {
     return this.#cache?.use ?? { entries: 0, bytes: 0 };
+  }
+
+  get routes(): readonly TableRow[] {
+    return this.#currentRouter().table;
   }
 
   /** Decides on the current snapshot, and at once where the engine does. Fails with a `PosternError`. */
@@ -87,7 +93,7 @@ export class Decider {
     const cached = key === undefined ? undefined : this.#cache?.get(key);
     if (cached) {
       this.counts.cacheHits++;
-      return new Decision(cached, route.snapshot, true);
+      return this.#decided(cached, route, question, true);
     }
     if (key !== undefined) this.counts.cacheMisses++;
 
@@ -116,25 +122,31 @@ export class Decider {
 
   #accept(answer: Answer, route: Route, question: Question, key: string | undefined): Decision {
     if (route.failMode && route.engine instanceof UpstreamEngine) requireVerdict(answer, route.engine.name);
-    const decision = new Decision(answer, route.snapshot, false);
     if (key !== undefined && answer.cacheable) this.#cache?.set(key, answer, question.inputKey?.length ?? 0);
-    return decision;
+    return this.#decided(answer, route, question, false);
   }
 
-  #recover(error: unknown, route: Route, { path }: Question): Decision {
+  #recover(error: unknown, route: Route, question: Question): Decision {
     const answer = answerForFailure(error, route.failMode);
     const outcome = (answer?.warning?.code ?? 'error') as FailureOutcome;
     this.counts.failures[outcome][route.engine.kind]++;
     const entry = {
-      path: printPath(path),
+      path: printPath(route.path),
       engine: route.engine.kind,
       error: messageOf(error),
       outcome,
       failures: this.counts.allFailures,
     };
     this.#options.log.warn(entry, 'Decision failed.');
-    if (!answer) throw error;
-    return new Decision(answer, route.snapshot, false);
+    if (answer) return this.#decided(answer, route, question, false);
+    this.#options.recent?.record(route, question, undefined, error);
+    throw error;
+  }
+
+  #decided(answer: Answer, route: Route, question: Question, isCached: boolean): Decision {
+    const decision = new Decision(answer, route.snapshot, isCached);
+    this.#options.recent?.record(route, question, decision);
+    return decision;
   }
 
   #routerFor(snapshot: Snapshot, previous: Router | undefined): Router {

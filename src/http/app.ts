@@ -11,11 +11,11 @@ import { trackRevisions } from './revisions.js';
 import { authzenRoutes } from './routes/authzen.js';
 import { batchRoutes } from './routes/batch.js';
 import { compileRoutes } from './routes/compile.js';
+import { consoleRoutes } from './routes/console.js';
 import { dataWriteRoutes } from './routes/data-writes.js';
 import { dataRoutes } from './routes/data.js';
 import { explainRoutes } from './routes/explain.js';
 import { healthRoutes } from './routes/health.js';
-import { homeRoutes } from './routes/home.js';
 import { metricsRoutes, operationRoutes } from './routes/operations.js';
 import { policyRoutes } from './routes/policies.js';
 import { queryRoutes } from './routes/query.js';
@@ -35,7 +35,7 @@ const APIS = [
   batchRoutes,
   authzenRoutes,
   repoRoutes,
-  homeRoutes,
+  consoleRoutes,
   operationRoutes,
   ...DIAGNOSTIC_APIS,
   compileRoutes,

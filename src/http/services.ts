@@ -2,8 +2,10 @@ import type { Logger } from 'pino';
 import type { Guard } from '../auth/guard.js';
 import type { Decider } from '../decision/decider.js';
 import type { Repos } from '../gate/repos.js';
+import type { GateSettings } from '../gate/settings.js';
 import type { ModelSettings } from '../models/settings.js';
 import type { DecisionLogging } from '../decision/log/open.js';
+import type { RecentDecisions } from '../decision/log/recent.js';
 import type { DecisionLogSettings } from '../decision/log/settings.js';
 import type { Monitor } from '../monitor/monitor.js';
 import type { RequestMetrics } from '../monitor/request-metrics.js';
@@ -21,8 +23,15 @@ export interface Services {
   readonly repos: Repos;
   readonly guard: Guard;
   readonly log: Logger;
-  readonly settings: ApiSettings & Pick<ModelSettings, 'bootstrapAdmin'> & LoadSettings & DecisionLogSettings & MonitorSettings;
+  readonly settings: ApiSettings &
+    Pick<ModelSettings, 'bootstrapAdmin'> &
+    Pick<GateSettings, 'gitRepos'> &
+    LoadSettings &
+    DecisionLogSettings &
+    MonitorSettings;
   readonly logging: DecisionLogging | undefined;
+  /** Absent if the console is off. */
+  readonly recent: RecentDecisions | undefined;
   readonly requests: RequestMetrics;
   readonly monitor: Monitor;
   readonly tracing: Tracing | undefined;

@@ -146,6 +146,12 @@ export const apiSettings = {
     fileOnly: true,
     help: "OPA's limits on bodies, compression of replies and buckets of metrics",
   },
+  console: {
+    name: 'console',
+    type: toggle,
+    default: 'true',
+    help: 'serve the console at /, and keep the latest decisions for it',
+  },
   requestLogLevel: {
     name: 'log-level-request',
     type: oneOf('debug', 'info', 'error', 'off'),

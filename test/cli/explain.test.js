@@ -40,3 +40,28 @@ t.test('against a server, the token decides', async (t) => {
   t.has(await explain(['--server', url, '--as', 'ann', '--token', token]), { allow: false, actor: 'bo' });
   t.match(await explain(['--server', url, '--as', 'ann']), /401/);
 });
+
+t.test('the example of a path in the docs', async (t) => {
+  const blocks = [...readFileSync('docs/explain.md', 'utf8').matchAll(/^```\w+\n([^`]+)```/gm)].map(
+    ([, text]) => text,
+  );
+  const [, command, output] = /^\$ postern (.*)\n([^]+)/.exec(blocks[2]);
+  const cwd = t.testdir({ 'authz.rego': blocks[0], 'input.json': blocks[1] });
+  t.has(await runPostern(command.split(' '), { cwd }), { status: 0, stdout: output });
+  const asJson = await runPostern(
+    'policy explain data.authz.allow -i input.json -d authz.rego -f=json'.split(' '),
+    { cwd },
+  );
+  t.has(JSON.parse(asJson.stdout), { result: false, explanation: { engine: 'rego', truncated: false } });
+});
+
+t.test('a mistake says what to do', async (t) => {
+  const mistakes = [
+    [[], /give one path and the policies/],
+    [['policies', '--actor=ann'], /needs the option '--action/],
+    [['a/b', '-i', 'missing.json'], /missing.json/],
+    [['a/b', '-d', t.testdir({ 'a.rego': 'package a\nb if x' })], /a.rego:2: rego_unsafe_var_error/],
+  ];
+  for (const [args, stderr] of mistakes)
+    t.match(await runPostern(['explain', ...args]), { status: 1, stderr });
+});

@@ -1,5 +1,5 @@
 import type { Explanation } from '../../decision/explain/explain.js';
-import type { Finding } from '../../rego/explain/finding.js';
+import { type Finding, tellingValue } from '../../rego/explain/finding.js';
 import { escapeCharacter } from '../../value/print-rego.js';
 
 const MARKS = { held: '✓', failed: '✗', unknown: '?' };
@@ -17,10 +17,9 @@ export function explanationLines({ summary, findings, truncated }: Explanation):
 }
 
 function findingLines(finding: Finding, indent: string): string[] {
-  const { kind, outcome, text, value, location, values = [], note, because = [] } = finding;
-  const isTelling =
-    value !== undefined && (kind === 'document' || (value !== 'true' && !text.endsWith(` ${value}`)));
-  const outcomeText = isTelling ? ` ${kind === 'rule' ? 'gives' : 'is'} ${value}` : '';
+  const { kind, outcome, text, location, values = [], note, because = [] } = finding;
+  const value = tellingValue(finding);
+  const outcomeText = value ? ` ${kind === 'rule' ? 'gives' : 'is'} ${value}` : '';
   const place = location ? `  (${location.file}:${location.row})` : '';
   return [
     `${indent}${MARKS[outcome]} ${kind === 'rule' ? 'rule ' : ''}${text}${outcomeText}${place}`,

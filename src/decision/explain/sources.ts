@@ -1,4 +1,4 @@
-import type { Finding } from '../../rego/explain/finding.js';
+import { allFindings, type Finding } from '../../rego/explain/finding.js';
 import type { Snapshot } from '../../state/snapshot.js';
 
 const MOST_CHARACTERS = 2 ** 20;
@@ -12,13 +12,13 @@ export function sourcesOf(
   const texts = new Map(
     [[...modules.values()], cedar, branchPolicy].flat().map(({ name, text }) => [name, text]),
   );
-  const all = [...findings];
-  for (const { because = [] } of all) all.push(...because);
   let room = MOST_CHARACTERS;
-  return [...new Set(all.flatMap(({ location }) => location?.file ?? []))].flatMap((file) => {
-    const text = texts.get(file);
-    if (text === undefined || text.length > room) return [];
-    room -= text.length;
-    return { file, text };
-  });
+  return [...new Set(allFindings(findings).flatMap(({ location }) => location?.file ?? []))].flatMap(
+    (file) => {
+      const text = texts.get(file);
+      if (text === undefined || text.length > room) return [];
+      room -= text.length;
+      return { file, text };
+    },
+  );
 }

@@ -1,8 +1,8 @@
+import { equal } from '../../value/compare.js';
 import { lookupPath } from '../../value/lookup.js';
 import type { Value } from '../../value/value.js';
 import type { LoweredRule } from '../check/lowered.js';
 import type { RuleNode } from '../check/rule-tree.js';
-import { equal } from '../../value/compare.js';
 import { findGuards } from '../emit/guards.js';
 import type { Linker } from '../emit/linker.js';
 import { alwaysAgree } from '../emit/rule-sets.js';
@@ -78,7 +78,8 @@ function explainRules(
     : node.rules;
   frame.evaluation.spend(all.length * STEPS_PER_RULE);
   const rules = all.filter(({ source }) => !source.isDefault);
-  const misses = new Map(rules.map((rule) => [rule, countMisses(rule, topic)]));
+  // A mock may make a test pass that the index would fail.
+  const misses = new Map(rules.map((rule) => [rule, frame.mocks ? 0 : countMisses(rule, topic)]));
   const trials = new Map<LoweredRule, RuleTrial>();
   const trialOf = (rule: LoweredRule): RuleTrial =>
     trials.get(rule) ?? trials.set(rule, new RuleTrial(inquiry, rule, topic)).get(rule)!;
@@ -103,8 +104,10 @@ function explainRules(
 
 /** How many of the tests that the rule index makes a rule fails. */
 function countMisses(rule: LoweredRule, { frame, args }: Topic): number {
-  return findGuards(rule).filter(({ probe: { root, path }, values }) => {
+  return findGuards(rule, true).filter(({ probe: { root, path, isPrefix }, values }) => {
     const found = lookupPath(root === 'input' ? frame.input : args[root], path);
+    if (isPrefix)
+      return typeof found !== 'string' || !values.some((value) => found.startsWith(value as string));
     return found === undefined || !values.some((value) => equal(value, found));
   }).length;
 }

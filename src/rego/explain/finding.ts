@@ -1,3 +1,5 @@
+// The console's script shares this file, so it imports nothing.
+
 /** Where a finding stands in a file. Rows and columns start at 1. */
 export type Span = { file: string; row: number; col: number; last_row: number };
 
@@ -20,3 +22,15 @@ export type Findings = {
   /** Whether a limit left some out. */
   truncated: boolean;
 };
+
+/** These and all their causes, level by level. */
+export function allFindings(findings: readonly Finding[]): Finding[] {
+  const all = [...findings];
+  for (const { because = [] } of all) all.push(...because);
+  return all;
+}
+
+/** The value, unless it is that of a rule whose head says as much. */
+export function tellingValue({ kind, text, value }: Finding): string | undefined {
+  return kind === 'rule' && (value === 'true' || text.endsWith(` ${value}`)) ? undefined : value;
+}

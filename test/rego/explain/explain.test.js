@@ -2,11 +2,10 @@ import t from 'tap';
 import { explanationLines } from '#postern/cli/explain/finding-lines.js';
 import { CompileError, EvalError } from '#postern/rego/errors.js';
 import { abbreviate } from '#postern/rego/explain/abbreviate.js';
+import { allFindings } from '#postern/rego/explain/finding.js';
 import { LIBRARY, randomProgram, storedData } from '../../fuzz/random-program.js';
 import { compile, evaluation } from '../../support/rego.js';
 
-const everyFinding = (findings) =>
-  findings.flatMap((finding) => [finding, ...everyFinding(finding.because ?? [])]);
 const explain = (rules, input, options) =>
   compile(`package p\n${rules}`).explain(['p', 'allow'], evaluation({ input, ...options }));
 
@@ -100,7 +99,7 @@ t.test('the size is bounded, and the first level is whole', async (t) => {
   const explanation = explain(rules, 'x'.repeat(1e6));
   t.ok(explanation.truncated);
   t.equal(explanation.findings[0].because[0].because[0].because[0].because.length, 30);
-  t.ok(everyFinding(explanation.findings).length <= 1500);
+  t.ok(allFindings(explanation.findings).length <= 1500);
   t.ok(JSON.stringify(explanation).length < 1e6);
 });
 
@@ -128,7 +127,7 @@ t.test('on random programs, the findings agree with the result', async (t) => {
       const report = (fault) => faults.push(`seed ${seed}, ${name}: ${fault}`);
       if (findings[0].text === `data.p.${name}` && findings[0].value !== abbreviate(decided.result))
         report('another value');
-      for (const finding of truncated ? [] : everyFinding(findings)) {
+      for (const finding of truncated ? [] : allFindings(findings)) {
         tally[finding.outcome]++;
         if (!isConsistent(finding)) report(JSON.stringify(finding).slice(0, 600));
       }
