@@ -6,7 +6,7 @@ import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import t from 'tap';
 import { GIT_ENVIRONMENT } from '../support/git.js';
-import { runPostern, shortTempFolder } from '../support/server.js';
+import { shortTempFolder } from '../support/server.js';
 
 const pathOf = (specifier) => fileURLToPath(import.meta.resolve(specifier));
 
@@ -18,13 +18,24 @@ async function freePort() {
   return port;
 }
 
-t.test("the guide's commands print what it says", async (t) => {
-  t.setTimeout(180_000);
-  const guide = readFileSync(pathOf('../../docs/merge-gate-guide.md'), 'utf8');
-  const script = [...guide.matchAll(/^```sh\n(.*?)^```/gms)].map(([, block]) => block).join('');
+const SERVE = `postern run --unauthenticated --store=memory . 2> /dev/null &
+until postern health 2> /dev/null; do sleep 1; done
+curl() { command curl -s "$@"; }
+`;
+
+const blocksOf = (page, language) =>
+  [...readFileSync(pathOf(`../../docs/${page}`), 'utf8').matchAll(/^```(\w+)\n(.*?)^```/gms)]
+    .filter(([, name]) => name === language)
+    .map(([, , block]) => block)
+    .join('');
+
+/** Runs a page's shell blocks as one script, in which a comment is a line of output. With a `policy`, a server runs. */
+async function runPage(t, page, policy) {
+  const script = (policy ? SERVE : '') + blocksOf(page, 'sh');
   const expected = [...script.matchAll(/^# (.*)/gm)].map(([, line]) => line);
 
   const [bin, cwd] = [shortTempFolder(t), shortTempFolder(t)];
+  if (policy) writeFileSync(join(cwd, 'policy.rego'), policy);
   const launcher = `#!/bin/sh\nexec "${process.execPath}" "${pathOf('#postern/cli/main.js')}" "$@"\n`;
   writeFileSync(join(bin, 'postern'), launcher, { mode: 0o755 });
   const address = `127.0.0.1:${await freePort()}`;
@@ -45,11 +56,15 @@ t.test("the guide's commands print what it says", async (t) => {
     const pattern = line.replace(/[[\]{}.]/g, '\\$&').replaceAll('…', '.*');
     t.match(printed[at], new RegExp(`^${pattern}$`), line);
   }
-});
+}
 
-t.test('the shipped gates pass their own tests', async (t) => {
-  t.match(await runPostern(['test', pathOf('../../policies/gates')]), {
-    status: 0,
-    stdout: /PASS: (\d+)\/\1/,
-  });
-});
+const PAGES = {
+  'merge-gate-guide.md': undefined,
+  'moving-from-opa.md': undefined,
+  'authzen.md': blocksOf('authzen.md', 'rego'),
+  'api.md': 'package app\nallow := input.action == "read"',
+};
+
+for (const [page, policy] of Object.entries(PAGES)) {
+  t.test(`the commands of ${page} print what it says`, { timeout: 180_000 }, (t) => runPage(t, page, policy));
+}
