@@ -15,10 +15,8 @@ export function emitPreconditions(place: Place, steps: readonly Step[]): void {
   const isFixed = (term: Term): boolean => term.kind === 'ref' && isFixedRef(place.linker.root, term);
   for (const step of steps) {
     if (step.modifiers.length > 0) continue;
-    if (
-      isPlainTest(step) &&
-      operandsOf(step).every((term) => isFixed(term) || constantOf(term) !== undefined)
-    ) {
+    const varying = operandsOf(step).filter((term) => constantOf(term) === undefined);
+    if (isPlainTest(step) && varying.length > 0 && varying.every(isFixed)) {
       emitStep(place, step);
       continue;
     }
