@@ -2,6 +2,7 @@ import { mayBeRawByte, stringToBytes } from './bytes.js';
 import { charge } from './meter.js';
 import { compareNumbers } from './number.js';
 import { objectEntries } from './object.js';
+import { flattenPairs } from './pairs.js';
 import { RegoSet } from './rego-set.js';
 import { SHORT, sorted } from './sort.js';
 import { isNumber, isPlainObject, type PlainObject, type RegoObject, typeName, type Value } from './value.js';
@@ -46,7 +47,10 @@ export function compare(a: Value, b: Value): number {
   if (typeof a === 'boolean') return a ? 1 : -1;
   if (Array.isArray(a)) return compareLists(a, b as Value[]);
   if (a instanceof RegoSet) return compareLists(a.sortedItems(), (b as RegoSet).sortedItems());
-  return compareLists(objectEntries(a as RegoObject).flat(), objectEntries(b as RegoObject).flat());
+  return compareLists(
+    flattenPairs(objectEntries(a as RegoObject)),
+    flattenPairs(objectEntries(b as RegoObject)),
+  );
 }
 
 function compareLists(a: readonly Value[], b: readonly Value[]): number {

@@ -10,6 +10,12 @@ export const DEFAULT_MAX_DEPTH = 1000;
 const UNUSUAL_NUMBER = /[:,[]\s*(-?\d+[.eE][\d.eE+-]+|-?\d{16,}|-0)(?=\s*[,\]}])/g;
 const SURROGATE_ESCAPE = /\\u[dD][89a-fA-F]/;
 const STARTS_WITH_NUMBER = /^\s*[-\d]/;
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
+const OPENING_BRACE = 0x7b;
+const CLOSING_BRACE = 0x7d;
+/** The one bit in which a square bracket differs from its brace. */
+const TO_BRACE = 0x20;
 
 /** Parses one JSON value and keeps the text of its numbers. Throws `JsonError`. */
 export function parseJson(text: string, maxDepth: number = DEFAULT_MAX_DEPTH): Value {
@@ -54,13 +60,13 @@ function countUpTo(text: string, character: string, limit: number): number {
 function nestsDeeperThan(text: string, limit: number): boolean {
   if (countUpTo(text, '{', limit) + countUpTo(text, '[', limit) <= limit) return false;
   let depth = 0;
-  let inString = false;
   for (let at = 0; at < text.length; at++) {
-    const character = text[at];
-    if (character === '"') inString = !inString;
-    else if (inString) at += character === '\\' ? 1 : 0;
-    else if (character === '}' || character === ']') depth--;
-    else if ((character === '{' || character === '[') && ++depth > limit) return true;
+    const code = text.charCodeAt(at);
+    if (code === QUOTE) {
+      for (let inner; ++at < text.length && (inner = text.charCodeAt(at)) !== QUOTE;)
+        if (inner === BACKSLASH) at++;
+    } else if ((code | TO_BRACE) === CLOSING_BRACE) depth--;
+    else if ((code | TO_BRACE) === OPENING_BRACE && ++depth > limit) return true;
   }
   return false;
 }

@@ -66,7 +66,7 @@ export class Sandbox {
   }
 
   #runTrial(policy: Policy, task: Task, recollections: Recollections | undefined): Answer {
-    const allowance = (): number => this.#allowances.of(this.#laneOf(policy, task));
+    const allowance = (): number => this.#allowances.of(() => this.#laneOf(policy, task));
     const budget = new TrialBudget(allowance, maxValueBytes(this.limits));
     const { strictBuiltinErrors } = task;
     try {

@@ -45,11 +45,12 @@ export class TrialBudget implements WatchedBudget {
 export class TrialAllowances {
   readonly #shortened = new LRUCache<string, number>({ max: 1000, ttl: FORGIVEN_AFTER_MS });
 
-  of(lane: string): number {
-    return this.#shortened.get(lane) ?? FULL_TRIAL_MS;
+  /** Naming the lane takes time, and is seldom needed. */
+  of(lane: () => string): number {
+    return (this.#shortened.size > 0 ? this.#shortened.get(lane()) : undefined) ?? FULL_TRIAL_MS;
   }
 
   exceeded(lane: string): void {
-    this.#shortened.set(lane, Math.max(this.of(lane) / 2, SHORTEST_TRIAL_MS));
+    this.#shortened.set(lane, Math.max(this.of(() => lane) / 2, SHORTEST_TRIAL_MS));
   }
 }

@@ -5,27 +5,39 @@ import type { ModuleFile } from './binary/module-file.js';
 /** The most calls that may follow from one call with no fuel burnt. */
 const MAX_FREE_CALLS = 64;
 
+export interface FuelPlace {
+  readonly offset: number;
+  readonly isTight: boolean;
+}
+
 interface Shape {
   /** Where the first instruction starts. */
   readonly entry: number;
   /** Where the body of each loop starts. */
   readonly loops: number[];
+  /** The same for the loops that hold neither a call nor a loop. */
+  readonly tightLoops: Set<number>;
   /** What it calls outside any loop. An indirect call is -1. */
   readonly callees: number[];
 }
 
 function shapeOf(body: Uint8Array): Shape {
   const code = new Instructions(body);
-  const shape: Shape = { entry: code.end, loops: [], callees: [] };
+  const shape: Shape = { entry: code.end, loops: [], tightLoops: new Set(), callees: [] };
   const open: number[] = [];
   let loopDepth = 0;
+  let tightSince: number | undefined;
   while (code.next()) {
     if (code.op >= Op.block && code.op <= Op.if) open.push(code.op);
+    if (code.op === Op.call || code.op === Op.callIndirect) tightSince = undefined;
     if (code.op === Op.loop) {
       loopDepth++;
-      shape.loops.push(code.end);
-    } else if (code.op === Op.end && open.pop() === Op.loop) loopDepth--;
-    else if (loopDepth === 0 && code.op === Op.call) shape.callees.push(code.operand);
+      shape.loops.push((tightSince = code.end));
+    } else if (code.op === Op.end && open.pop() === Op.loop) {
+      loopDepth--;
+      if (tightSince !== undefined) shape.tightLoops.add(tightSince);
+      tightSince = undefined;
+    } else if (loopDepth === 0 && code.op === Op.call) shape.callees.push(code.operand);
     else if (loopDepth === 0 && code.op === Op.callIndirect) shape.callees.push(-1);
   }
   return shape;
@@ -35,7 +47,7 @@ function shapeOf(body: Uint8Array): Shape {
  * For each body, the offsets at which to burn fuel. Code can run long only by looping or by calling. So every
  * turn of a loop burns some, and so does entering a function that recurses or that leads to many calls.
  */
-export function fuelPlaces({ bodies, imports }: ModuleFile): number[][] {
+export function fuelPlaces({ bodies, imports }: ModuleFile): FuelPlace[][] {
   const shapes = bodies.map(shapeOf);
   const places = shapes.map(({ loops }) => loops);
   const freeCalls = new Map<number, number>();
@@ -55,5 +67,7 @@ export function fuelPlaces({ bodies, imports }: ModuleFile): number[][] {
   }
 
   for (const at of bodies.keys()) countFreeCalls(imports.size + at);
-  return places;
+  return places.map((offsets, at) =>
+    offsets.map((offset) => ({ offset, isTight: shapes[at]!.tightLoops.has(offset) })),
+  );
 }

@@ -2,14 +2,13 @@ import { EvalError } from '../../rego/errors.js';
 import { type EvaluationContext, Suspension, TrialExceeded } from '../../rego/runtime/evaluation-context.js';
 import { lazyPackage } from '../../value/lazy.js';
 import { metered } from '../../value/meter.js';
-import type { RegoSet } from '../../value/rego-set.js';
 import type { PlainObject, Value } from '../../value/value.js';
 import type { Abi, Address, Internals } from './abi.js';
 import { PAGE_BYTES } from './binary/module-file.js';
 import type { CompiledWasm } from './compile.js';
 import { Heap } from './heap.js';
 import { HostCalls } from './host-calls.js';
-import { readValueText, writeValueText } from './value-text.js';
+import { readResultText, writeValueText } from './value-text.js';
 
 /** The package's wrapper of an instance. It reads the entrypoints, loads the data and knows where that ends. */
 interface LoadedPolicy {
@@ -114,8 +113,7 @@ export class WasmInstance {
   evaluate(entrypoint: number, input: Value | undefined, context: EvaluationContext): Value | undefined {
     try {
       const text = input === undefined ? '' : writeValueText(input);
-      const results = metered(context, () => this.#evaluate(entrypoint, text, context));
-      return (results.unorderedItems()[0] as PlainObject | undefined)?.['result'];
+      return metered(context, () => this.#evaluate(entrypoint, text, context));
     } catch (thrown) {
       this.#recoverFrom(thrown);
       throw thrown;
@@ -124,7 +122,7 @@ export class WasmInstance {
     }
   }
 
-  #evaluate(entrypoint: number, input: string, context: EvaluationContext): RegoSet {
+  #evaluate(entrypoint: number, input: string, context: EvaluationContext): Value | undefined {
     const heap = this.#heap;
     const { abi } = heap;
     const { dataAddr, dataHeapPtr } = this.#policy;
@@ -144,7 +142,7 @@ export class WasmInstance {
     );
     const outputLength = heap.lengthAt(output);
     context.reserve(outputLength);
-    return readValueText(heap.textAt(output, outputLength)) as RegoSet;
+    return readResultText(heap.textAt(output, outputLength));
   }
 
   /** A throw skips the code that pops the module's stack. After a fault of its own, nothing can be trusted. */

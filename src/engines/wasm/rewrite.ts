@@ -1,8 +1,8 @@
-import { type Bytes, call, join, Op } from './binary/encoding.js';
+import { type Bytes, call, I32, join, Op, Reader, unsigned } from './binary/encoding.js';
 import { Instructions } from './binary/instructions.js';
 import { Kind, type ModuleFile } from './binary/module-file.js';
 import { findCallSites, type Span } from './call-sites.js';
-import { fuelPlaces } from './fuel.js';
+import { type FuelPlace, fuelPlaces } from './fuel.js';
 import { Hook, INTERNALS, STACK_POINTER } from './hooks.js';
 import { NATIVES, WALK_SYMBOL } from './natives.js';
 
@@ -28,12 +28,32 @@ export function rewrite(file: ModuleFile): Uint8Array {
   const stubs = new Stubs(file);
   const corrections = new Corrections(file, stubs);
   for (const [at, body] of originals.entries()) {
-    const ticks = places[at]!.map((place): Splice => [place, place, stubs.tick]);
+    const ticks = ticksIn(body, file.parameterCount(file.imports.size + at), places[at]!, stubs);
     file.bodies[at] = spliced(body, [...ticks, ...corrections.of(body, file.imports.size + at)]);
   }
   for (const name of INTERNALS) file.addExport(name, Kind.function, file.functionNamed(name));
   file.addExport(STACK_POINTER, Kind.global, 0);
   return file.toBytes();
+}
+
+/** A body with tight loops gets one more local, which counts their turns. */
+function ticksIn(
+  body: Uint8Array,
+  parameterCount: number,
+  places: readonly FuelPlace[],
+  stubs: Stubs,
+): Splice[] {
+  const { localCount, end } = new Instructions(body);
+  const tightTick = stubs.tickAtTimes(parameterCount + localCount);
+  const ticks = places.map(({ offset, isTight }): Splice => [
+    offset,
+    offset,
+    isTight ? tightTick : stubs.tick,
+  ]);
+  if (!places.some(({ isTight }) => isTight)) return ticks;
+  const header = new Reader(body);
+  const groupCount = header.number();
+  return [[0, end, join([unsigned(groupCount + 1), body.subarray(header.at, end), [1, I32]])], ...ticks];
 }
 
 class Corrections {

@@ -4,6 +4,8 @@ import { Hook } from './hooks.js';
 import { type Trust, ValueType } from './natives.js';
 
 const MUTABLE = 1;
+/** A power of two. */
+const TURNS_PER_TICK = 16;
 /** A double holds every integer that is shorter than this. */
 const INEXACT_DIGITS = 16;
 
@@ -32,6 +34,13 @@ export class Stubs {
     const refuel = when([...get, Op.i32Eqz], [...this.#callHost(Hook.refuel, 0), ...set]);
     this.tick = join([refuel, get, constant(1), [Op.i32Sub], set]);
     this.markFunctionConflict = [...this.#callHost(Hook.functionConflict, 0), Op.drop];
+  }
+
+  /** For a tight loop, which a tick would slow by half: counts turns in a local, and ticks once in a few. */
+  tickAtTimes(counter: number): Bytes {
+    const index = unsigned(counter);
+    const count = [Op.localGet, ...index, ...constant(1), Op.i32Add, Op.localTee, ...index];
+    return when([...count, ...constant(TURNS_PER_TICK - 1), Op.i32And, Op.i32Eqz], [...this.tick]);
   }
 
   addBuiltin(symbol: string, id: number, trust: Trust): number {

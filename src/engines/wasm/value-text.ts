@@ -21,16 +21,26 @@ export function readValueText(text: string): Value {
   return new ValueReader(text).read();
 }
 
+const RESULT_START = '{{"result":';
+
+/** What `opa_eval` writes: a set that is empty, or has one object with the result. */
+export function readResultText(text: string): Value | undefined {
+  if (text.startsWith(RESULT_START)) return new ValueReader(text, RESULT_START.length).read();
+  if (text === 'set()') return undefined;
+  throw new SyntaxError('the WASM module wrote a malformed result');
+}
+
 const NUMBER = /-?\d[\d.eE+-]*/y;
 
 /** Reads what a module writes, which has a blank after a comma or a colon and nowhere else. */
 class ValueReader {
   readonly #text: string;
-  #at = 0;
+  #at: number;
   #nextBackslash = -1;
 
-  constructor(text: string) {
+  constructor(text: string, start: number = 0) {
     this.#text = text;
+    this.#at = start;
   }
 
   read(): Value {

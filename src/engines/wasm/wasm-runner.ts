@@ -71,6 +71,7 @@ export class WasmRunner implements Policy {
     const instance = this.prepare(evaluation.dataVersion);
     try {
       const document = instance.evaluate(entrypoint.id, input, evaluation);
+      if (path.length === entrypoint.path.length) return document;
       return lookupPath(document, path.slice(entrypoint.path.length).map(keyOfSegment));
     } finally {
       if (instance.isSpent) this.#instance = undefined;

@@ -1,3 +1,4 @@
+import { flattenPairs } from '../../value/pairs.js';
 import type { Closure, Step, Term, Variable } from './lowered.js';
 
 /** The terms directly inside a term. Closures are not entered. */
@@ -9,7 +10,7 @@ export function innerTerms(term: Term): readonly Term[] {
     case 'set':
       return term.items;
     case 'object':
-      return term.entries.flat();
+      return flattenPairs(term.entries);
     default:
       return [];
   }

@@ -26,7 +26,8 @@ export class PrefixTable<Entry> {
   matching(text: Value | undefined): Entry[] {
     const found: Entry[] = [];
     if (typeof text !== 'string') return found;
-    for (const length of (this.#sortedLengths ??= [...this.#lengths].toSorted((a, b) => a - b))) {
+    this.#sortedLengths ??= [...this.#lengths].toSorted((a, b) => a - b);
+    for (const length of this.#sortedLengths) {
       if (length > text.length) break;
       const prefix = text.slice(0, length);
       charge(1 + weigh(prefix));

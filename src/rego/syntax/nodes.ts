@@ -1,3 +1,4 @@
+import { flattenPairs } from '../../value/pairs.js';
 import type { CallTerm, Expr, Location, RefTerm, Rule, ScalarTerm, Term, VarTerm } from './ast.js';
 import { typeName, type Scalar } from '../../value/value.js';
 
@@ -52,7 +53,7 @@ function operandsOf(node: SyntaxNode): ReadonlyArray<SyntaxNode | string | undef
     case 'set':
       return node.items;
     case 'object':
-      return node.entries.flat();
+      return flattenPairs(node.entries);
     case 'comprehension':
       return [node.key, node.value, ...node.body];
     case 'call':

@@ -91,10 +91,13 @@ t.test('one pause, or work that is needed only once, does not end a trial', asyn
 t.test('a path that keeps exceeding its trial gets a shorter one', async (t) => {
   const allowances = new TrialAllowances();
   const seen = numbers(7).map(() => {
-    const allowance = allowances.of('slow');
+    const allowance = allowances.of(() => 'slow');
     allowances.exceeded('slow');
     return allowance;
   });
   t.strictSame(seen, [5, 2.5, 1.25, 0.625, 0.3125, 0.25, 0.25]);
-  t.equal(allowances.of('other'), 5);
+  t.equal(
+    allowances.of(() => 'other'),
+    5,
+  );
 });

@@ -20,11 +20,14 @@ export class Instructions {
   /** The last operand: the index in a `call` or a `local.get`. */
   operand = 0;
   start = 0;
+  /** How many locals the body declares. */
+  readonly localCount: number;
   readonly #reader: Reader;
 
   constructor(body: Uint8Array) {
     const reader = (this.#reader = new Reader(body));
-    reader.list(() => [reader.number(), reader.byte()]);
+    const groups = reader.list(() => [reader.number(), reader.byte()] as const);
+    this.localCount = groups.reduce((sum, [count]) => sum + count, 0);
   }
 
   /** Where the next instruction starts. */

@@ -14,7 +14,9 @@ export function constantValue(term: Term): Value | undefined {
   if (term.kind === 'constant') return term.value;
   if (term.kind === 'object') {
     const entries = term.entries.map((entry) => entry.map(constantValue));
-    return entries.flat().includes(undefined) ? undefined : objectFromEntries(entries as [Value, Value][]);
+    return entries.some((entry) => entry.includes(undefined))
+      ? undefined
+      : objectFromEntries(entries as [Value, Value][]);
   }
   if (term.kind !== 'array' && term.kind !== 'set') return undefined;
   const items = term.items.map(constantValue);
@@ -67,5 +69,9 @@ function typeOfObject(env: Environment, { entries }: ObjectLiteral): ObjectType 
   const distinct = properties
     .toSorted((a, b) => compare(a.key, b.key))
     .filter(({ key }, at, sorted) => at + 1 === sorted.length || compare(key, sorted[at + 1]!.key) !== 0);
-  return { kind: 'object', properties: distinct, rest: keys.length > 0 ? { key: union(keys), value: union(values) } : undefined };
+  return {
+    kind: 'object',
+    properties: distinct,
+    rest: keys.length > 0 ? { key: union(keys), value: union(values) } : undefined,
+  };
 }
