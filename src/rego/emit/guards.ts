@@ -11,7 +11,7 @@ import { constantOf } from './terms.js';
 type Spot = Pick<Probe, 'root' | 'path'>;
 
 /** The tests of the input and the arguments against constants, which a rule cannot hold without. */
-export function findGuards({ branches }: LoweredRule, withPrefixes: boolean): Guard[] {
+export function findGuards({ branches }: LoweredRule, withPrefixes: boolean = false): Guard[] {
   const [branch, ...otherwise] = branches;
   if (!branch || otherwise.length > 0) return [];
   const finder = new GuardFinder();

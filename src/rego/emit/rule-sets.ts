@@ -48,7 +48,7 @@ function selectorFor<Generated>(
 ): RuleSelector<LazyRule<Generated>> {
   const indexBy = (guardsOf: (rule: LoweredRule) => Guard[]): RuleIndex<LazyRule<Generated>> =>
     new RuleIndex(rules.map((item) => [item, linker.optimize ? guardsOf(item.rule) : []]));
-  const plainIndex = (): RuleIndex<LazyRule<Generated>> => indexBy((rule) => findGuards(rule, false));
+  const plainIndex = (): RuleIndex<LazyRule<Generated>> => indexBy((rule) => findGuards(rule));
   // OPA runs a rule up to its prefix test, and a mock or a strict error can change what that test does.
   const maySkip = ({ branches: [branch] }: LoweredRule): boolean =>
     branch!.steps.some(requiredPrefix) && effectsOf(linker, branch!.steps) === 'none';
