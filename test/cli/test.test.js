@@ -62,6 +62,11 @@ t.test('names and text from a policy stay data', async (t) => {
   t.notMatch((await postern(['test', folder])).stdout, '\x1b');
 });
 
+t.test('a case fails on a test that the rule index could have made', async (t) => {
+  const folder = t.testdir({ 'h.rego': 'package h\ntest_a[n] if { some n in ["a", "b"]; input.x == 1 }' });
+  t.match(await postern(['test', folder]), { status: 2, stdout: 'FAIL: 2/2' });
+});
+
 t.test('a threshold that is not met lists the lines', async (t) => {
   t.match(await postern(['test', '-v', '--threshold=95', 'passing']), {
     status: 2,

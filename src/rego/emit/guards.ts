@@ -6,6 +6,7 @@ import { isCollection, valuesOf } from '../runtime/collections.js';
 import type { Guard, Probe } from '../runtime/rule-index.js';
 import { isEqualityTest } from './calls.js';
 import { requiredPrefix } from './prefixes.js';
+import { skippableSteps } from './preconditions.js';
 import { constantOf } from './terms.js';
 
 type Spot = Pick<Probe, 'root' | 'path'>;
@@ -16,7 +17,7 @@ export function findGuards({ branches }: LoweredRule, withPrefixes: boolean = fa
   if (!branch || otherwise.length > 0) return [];
   const finder = new GuardFinder();
   branch.args.forEach((arg, at) => finder.match(arg, { root: at, path: [] }));
-  for (const step of branch.steps) {
+  for (const step of skippableSteps(branch.steps)) {
     if (step.modifiers.length > 0) continue;
     if (step.kind === 'unify') finder.equate(step.left, step.right);
     const start = withPrefixes && requiredPrefix(step);

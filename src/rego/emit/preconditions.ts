@@ -13,7 +13,7 @@ import { constantOf } from './terms.js';
  */
 export function emitPreconditions(place: Place, steps: readonly Step[]): void {
   const isFixed = (term: Term): boolean => term.kind === 'ref' && isFixedRef(place.linker.root, term);
-  for (const step of steps) {
+  for (const step of skippableSteps(steps)) {
     if (step.modifiers.length > 0) continue;
     const varying = operandsOf(step).filter((term) => constantOf(term) === undefined);
     if (isPlainTest(step) && varying.length > 0 && varying.every(isFixed)) {
@@ -28,6 +28,12 @@ export function emitPreconditions(place: Place, steps: readonly Step[]): void {
       );
     }
   }
+}
+
+/** The steps whose failure may keep a body from starting. A test's case is recorded first, or it could not fail. */
+export function skippableSteps(steps: readonly Step[]): readonly Step[] {
+  const end = steps.findIndex((step) => step.kind === 'call' && step.callee.name === 'internal.test_case');
+  return end < 0 ? steps : steps.slice(0, end);
 }
 
 function enclosesOperands(step: Step): boolean {
