@@ -116,7 +116,7 @@ t.test('in Chromium', needs({ chromium }), async (t) => {
     await visit('Merge gate');
     await page.getByLabel('Repository').fill('acme/docs');
     await page.getByLabel('Branch').fill('topic/a#1');
-    await press('Try the merge');
+    await press('Dry run');
     await shows(t, page.getByRole('status'), 'Blocked');
     await shows(t, page.getByRole('region', { name: 'Gates' }), HOSTILE);
   });

@@ -46,6 +46,10 @@ t.test('recent decisions', async (t) => {
   const results = (await recent()).map(({ result }) => result);
   t.strictSame([results.length, results[0], results.at(-1)], [50, 60, 11]);
 
+  const inputs = Object.fromEntries(Array.from({ length: 60 }, (_, at) => [at, { n: 'batched' }]));
+  await server.request('/v1/batch/data/p/echo', { body: { inputs } });
+  t.equal((await recent()).filter(({ result }) => result === 'batched').length, 5);
+
   await server.decide('p/echo', { n: 1, long });
   await server.request('/v1/batch/data/p/echo', { body: { inputs: { a: { n: 2, long } } } });
   await server.decide('p/many', {});

@@ -3,6 +3,7 @@ import type { Snapshot } from '../../state/snapshot.js';
 import { printJson } from '../../value/print-json.js';
 import { RegoMap } from '../../value/rego-map.js';
 import { isPlainObject, type PlainObject, type Value } from '../../value/value.js';
+import type { Batch } from '../batch.js';
 import { Decision, type Question } from '../decision.js';
 import type { Path } from '../path.js';
 import type { Route } from '../router.js';
@@ -16,6 +17,8 @@ export interface RecentOptions {
 }
 
 const CAPACITY = 50;
+/** One batch must not push out all else. */
+const MOST_OF_A_BATCH = 5;
 const LONGEST_TEXT = 16_384;
 /** A value weighs this besides its text, so a small one is never among the containers of data that change in place. */
 const PART_WEIGHT = 64;
@@ -37,7 +40,8 @@ class Unmasked {
     error: unknown,
   ) {
     const keepsInput = inputKey === undefined ? isSmall(input) : inputKey.length <= LONGEST_TEXT;
-    const keepsResult = isSmall(decision?.result);
+    // A model's decision is a few words about its input.
+    const keepsResult = (keepsInput && route.engine.kind === 'model') || isSmall(decision?.result);
     this.route = route;
     // An origin's callback holds on to the whole request.
     const { origin } = caller as LoggedCaller;
@@ -60,6 +64,7 @@ export class RecentDecisions {
   readonly #options: RecentOptions;
   readonly #printer: EventPrinter;
   readonly #ring: Array<Unmasked | Promise<PlainObject | undefined>> = [];
+  readonly #countsOfBatches = new WeakMap<Batch, number>();
   #next = 0;
   /** That of every entry that is still unmasked. */
   #snapshot: Snapshot | undefined;
@@ -71,6 +76,11 @@ export class RecentDecisions {
 
   /** A failure has no `decision`. */
   record(route: Route, question: Question, decision: Decision | undefined, error?: unknown): void {
+    if (question.batch) {
+      const count = this.#countsOfBatches.get(question.batch) ?? 0;
+      if (count === MOST_OF_A_BATCH) return;
+      this.#countsOfBatches.set(question.batch, count + 1);
+    }
     if (route.snapshot !== this.#snapshot) {
       this.#maskAll();
       this.#snapshot = route.snapshot;

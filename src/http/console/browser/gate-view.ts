@@ -49,12 +49,12 @@ export function gateView(repos: readonly string[] | undefined): View {
   }
 
   const question = form(
-    'Try the merge',
+    'Dry run',
     () => void outlet.show(judge),
     field('Repository', repo),
     suggestions(repo, 'repos', repos),
     field('Branch', branch),
-    field('Actor', actor, 'For a delegate, or a server that runs open. Otherwise it is you'),
+    field('Actor', actor, 'Leave it blank to ask as yourself'),
     field('Facts', facts, 'JSON. Leave it blank for those that are recorded'),
   );
   return { element: h('div.split', {}, question, outlet.element) };

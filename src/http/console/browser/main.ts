@@ -46,6 +46,7 @@ async function onSignedIn(): Promise<void> {
   fill(main);
   await openConsole();
   header.append(h('button', { onclick: () => location.reload() }, 'Sign out'));
+  main.focus();
 }
 
 document.body.append(header, main);
