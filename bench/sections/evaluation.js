@@ -4,7 +4,7 @@ import { measureEach, seed } from '../support/options.js';
 import { buildRegorus, REGORUS_VERSION, timeRegorus } from '../support/regorus.js';
 import { generateWorkloads } from '../workloads/generate.js';
 
-const SAMPLES = 4;
+const SAMPLES = 3;
 
 export const title = 'Evaluation alone';
 export const method = `Microseconds in process, as the mean over the first ${SAMPLES} inputs, each repeated on its own as \`opa bench\` does.

@@ -19,8 +19,8 @@ export function measure() {
       await requireEqualAnswers(servers, traffic);
       await warmUp({ postern: servers.postern }, traffic);
       const rate = (await loadFully(servers.opa, traffic)).rate / 2;
-      const figures = await alternate(servers, Math.ceil(rounds / 2), async (server) => {
-        const { latenciesMs, failures } = await loadAtRate(server, traffic, rate, 1.5);
+      const figures = await alternate(servers, rounds, async (server) => {
+        const { latenciesMs, failures } = await loadAtRate(server, traffic, rate, 1);
         assert.equal(failures, 0);
         return { p50: median(latenciesMs), p99: percentile(latenciesMs, 0.99) };
       });

@@ -21,7 +21,7 @@ export function measure() {
   return measureEach(generateModelWorkloads({ seed }), (workload) => {
     const file = join(scratch, workload.file);
     writeFileSync(file, JSON.stringify(workload.content));
-    return compareRates({ postern: postern([file]), parseOnly }, trafficOf(workload), check);
+    return compareRates({ postern: postern([file]), parseOnly }, trafficOf(workload), { check });
   });
 }
 

@@ -25,7 +25,7 @@ export function measure() {
         return requireEqualAnswers({ opa, large }, large.traffic);
       });
     const contenders = { usual: contenderFor(name, 1), large: contenderFor(name, 10) };
-    return { ...(await compareRates(contenders, undefined, check)), readyMs };
+    return { ...(await compareRates(contenders, undefined, { check })), readyMs };
   });
 }
 

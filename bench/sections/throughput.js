@@ -7,14 +7,16 @@ import { generateWorkloads, writeWorkload } from '../workloads/generate.js';
 
 export const title = 'Requests a second';
 export const method =
-  'Rego source over HTTP. The parse-only route is Fastify parsing the same bodies and answering `true`.';
+  'Rego source over HTTP, with two more rounds than elsewhere. The parse-only route is Fastify parsing the same bodies and answering `true`.';
 
 const LIGHT = ['rbac', 'routes'];
 
 export function measure() {
   return measureEach(generateWorkloads({ seed }), (workload) => {
     const paths = [writeWorkload(workload, scratch)];
-    return compareRates({ opa: opaServer(paths), postern: postern(paths), parseOnly }, trafficOf(workload));
+    return compareRates({ opa: opaServer(paths), postern: postern(paths), parseOnly }, trafficOf(workload), {
+      extraRounds: 2,
+    });
   });
 }
 

@@ -15,11 +15,11 @@ let runCount = 0;
  * Sends `traffic` to an object of contenders in alternating rounds, and gives each one's median `rate` and
  * `cpuMicroseconds` a request. `check(servers, traffic)` runs before any timing, and throws at a wrong answer.
  */
-export function compareRates(contenders, traffic, check = requireEqualAnswers) {
+export function compareRates(contenders, traffic, { check = requireEqualAnswers, extraRounds = 0 } = {}) {
   return withServers(contenders, async (servers) => {
     await check(servers, traffic);
     await warmUp(servers, traffic);
-    return alternate(servers, rounds, (server) => loadFully(server, traffic));
+    return alternate(servers, rounds + extraRounds, (server) => loadFully(server, traffic));
   });
 }
 

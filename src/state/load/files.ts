@@ -10,7 +10,7 @@ import { DataMerger } from './data-merger.js';
 import { type FileKind, kindOf } from './file-kind.js';
 import { type LoadPath, parseLoadPath } from './load-path.js';
 import { FileFault, type Problems } from './problems.js';
-import { checkSize, parseData, readBytes, type TextFile, textOf } from './read-file.js';
+import { checkSize, parseData, readText, type TextFile } from './read-file.js';
 import type { LoadSettings } from './settings.js';
 import { walkFolder } from './walk.js';
 
@@ -137,15 +137,14 @@ class FileLoader {
     this.#seen.add(identity);
 
     this.#problems.attempt(path, () => {
-      const bytes = readBytes(path, isData ? 'maxDataSize' : 'maxModuleSize', this.#settings);
-      const text = textOf(bytes);
+      const { text, size } = readText(path, isData ? 'maxDataSize' : 'maxModuleSize', this.#settings);
       const actualKind = kind ?? guessKind(text);
       if (actualKind === 'json' || actualKind === 'yaml') {
         const depthLeft = this.#settings.maxDepth - mount.length;
         if (depthLeft < 0) throw new FileFault('its place is nested too deeply (--max-depth)');
         this.#data.add(path, mount, parseData(text, actualKind, depthLeft));
       } else if (actualKind === 'rego') {
-        checkSize(bytes.length, 'maxModuleSize', this.#settings);
+        checkSize(size, 'maxModuleSize', this.#settings);
         this.#modules.push({ name: path, text, version: this.#settings.v0Compatible ? 0 : 1 });
       } else {
         this.#texts[actualKind].push({ name: path, text });

@@ -31,6 +31,16 @@ export function readBytes(path: string, limit: SizeLimit, settings: LoadSettings
   return bytes;
 }
 
+/** Nothing holds the bytes afterwards, so those of a large file are freed while its text is parsed. */
+export function readText(
+  path: string,
+  limit: SizeLimit,
+  settings: LoadSettings,
+): { text: string; size: number } {
+  const bytes = readBytes(path, limit, settings);
+  return { text: textOf(bytes), size: bytes.length };
+}
+
 export function textOf(bytes: Uint8Array): string {
   try {
     return decodeText(bytes);
