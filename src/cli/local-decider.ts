@@ -1,3 +1,4 @@
+import type { Decider } from '../decision/decider.js';
 import type { ExplainedDecision } from '../decision/explain/explain.js';
 import type { Query } from '../engines/engine.js';
 import { mergeSettings } from '../settings/merge.js';
@@ -12,6 +13,7 @@ import { type RunSettings, runSettings } from './run-settings.js';
 
 export interface LocalDecider {
   readonly snapshot: Snapshot;
+  readonly decider: Decider;
   /** As a caller who may ask on anyone's behalf. */
   decide(path: readonly string[], input: Value | undefined): Promise<Value | undefined>;
   explain(query: Omit<Query, 'caller'>): Promise<ExplainedDecision>;
@@ -26,7 +28,7 @@ const LOG = { info: (): void => {}, warn, error: warn };
 
 /** Decides as `postern run PATHS` would, from the files alone: nothing is stored or cached. */
 export async function withLocalDecider<Result>(
-  { paths, excluded }: Pick<Inputs, 'paths' | 'excluded'>,
+  { paths, excluded, isOffline }: Pick<Inputs, 'paths' | 'excluded'> & { readonly isOffline?: boolean },
   given: Partial<RunSettings>,
   use: (decider: LocalDecider) => Result | Promise<Result>,
 ): Promise<Result> {
@@ -38,10 +40,11 @@ export async function withLocalDecider<Result>(
   };
   const parts = new Parts();
   try {
-    const { decider, state } = await openDecider(paths, settings, LOG, parts, { excluded });
+    const { decider, state } = await openDecider(paths, settings, LOG, parts, { excluded, isOffline });
     const asking = { caller: { mayDelegate: true }, strictBuiltinErrors: false };
     return await use({
       snapshot: state.current,
+      decider,
       explain: (query) => decider.explain({ ...asking, ...query }),
       decide: async (path, input) => (await decider.decide({ ...asking, path, input })).result,
     });

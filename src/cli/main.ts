@@ -20,6 +20,11 @@ const COMMANDS: readonly CommandEntry[] = [
     load: () => import('./explain.js'),
   },
   {
+    names: ['diff'],
+    summary: 'find the logged decisions that new policies would flip',
+    load: () => import('./diff.js'),
+  },
+  {
     names: ['policy'],
     summary: "validate, test and explain, under OmniGraph's names",
     load: () => import('./policy.js'),

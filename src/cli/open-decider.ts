@@ -20,6 +20,8 @@ interface Extras {
   readonly recent?: RecentDecisions;
   /** What policies may see of the config file. */
   readonly config?: PlainObject;
+  /** Keeps policies off the network. */
+  readonly isOffline?: boolean;
 }
 
 /** Loads the policies and all else that deciding takes. What needs closing goes into `parts`. */
@@ -28,15 +30,10 @@ export async function openDecider(
   settings: RunSettings,
   log: Log,
   parts: Parts,
-  { excluded = [], authorize, decisionLog, recent, config }: Extras = {},
+  { excluded = [], authorize, decisionLog, recent, config, isOffline }: Extras = {},
 ): Promise<{ decider: Decider; state: LiveState; sandbox: Sandbox }> {
-  const excludedFiles = [
-    settings.tokensFile,
-    settings.configFile,
-    settings.decisionLogFile,
-    ...excluded,
-  ].filter((file) => file !== undefined);
-  const sandbox = parts.add(createSandbox(settings, log, config));
+  const excludedFiles = [...ownFilesOf(settings), ...excluded];
+  const sandbox = parts.add(createSandbox(settings, log, { config, isOffline }));
   const state = parts.add(await openState({ paths, excludedFiles, settings, sandbox, log, authorize }));
   const models = parts.add(await openModels(settings, log));
   return {
@@ -46,12 +43,17 @@ export async function openDecider(
   };
 }
 
-function createSandbox(settings: RunSettings, log: Log, config: PlainObject | undefined): Sandbox {
+/** Files that are never to be loaded as data. */
+export function ownFilesOf({ tokensFile, configFile, decisionLogFile }: RunSettings): string[] {
+  return [tokensFile, configFile, decisionLogFile].filter((file) => file !== undefined);
+}
+
+function createSandbox(settings: RunSettings, log: Log, { config, isOffline }: Extras): Sandbox {
   const { timeoutMs, memoryBytes, workers, queueLength, upstreams, services, store } = settings;
   return new Sandbox({
     limits: { timeoutMs, memoryBytes, workers, queueLength },
     config,
-    network: networkOptions(settings),
+    network: { ...networkOptions(settings), isOffline },
     print: (line, location) => log.info({ line: location && `${location.file}:${location.row}` }, '%s', line),
     secrets: [
       ...upstreams.flatMap(({ url }) => url.password || []),

@@ -1,6 +1,7 @@
 import { authSettings } from '../auth/settings.js';
 import { decisionLogSettings } from '../decision/log/settings.js';
 import { decisionSettings } from '../decision/settings.js';
+import { shadowSettings } from '../decision/shadow/settings.js';
 import { type NetworkOptions, networkSettings } from '../engines/network/settings.js';
 import { evalSettings } from '../engines/settings.js';
 import { gateSettings } from '../gate/settings.js';
@@ -24,6 +25,7 @@ export const runSettings = combineSettings(
   authSettings,
   stateSettings,
   decisionSettings,
+  shadowSettings,
   evalSettings,
   networkSettings,
   modelSettings,

@@ -72,6 +72,7 @@ export async function openServer(options: ServerOptions): Promise<Server> {
       tokens: () => services.guard.reloadCredentials(),
       'decision log file': () => services.logging?.file?.open(),
       policies: () => services.state.reload(),
+      shadow: () => services.decider.shadow?.candidate.reload(),
     };
     return {
       urls: main.urls,
@@ -102,6 +103,10 @@ async function openServices(
     recent,
     config: shownConfig,
   });
+  if (settings.shadowPaths.length > 0) {
+    const { openShadow } = await import('./shadow/open.js');
+    parts.add(openShadow({ decider, state, sandbox }, { paths, settings, labels, writeRecord, log }));
+  }
   const repos = new Repos(sandbox, settings);
   await repos.warnOfUnreadable((message) => log.warn(message));
   const tracing = settings.tracing?.type

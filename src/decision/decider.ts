@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Logger } from 'pino';
-import type { Answer, Query } from '../engines/engine.js';
+import type { Answer, Engine, Query } from '../engines/engine.js';
 import { UpstreamClient } from '../engines/upstream-client.js';
 import { UpstreamEngine } from '../engines/upstream-engine.js';
 import type { Model } from '../models/model.js';
@@ -16,9 +16,10 @@ import { explainDecision, type ExplainedDecision } from './explain/explain.js';
 import { answerForFailure, requireVerdict } from './fail-mode.js';
 import type { DecisionLog } from './log/decision-log.js';
 import type { RecentDecisions } from './log/recent.js';
-import { printPath } from './path.js';
+import { type Path, printPath } from './path.js';
 import { type Route, Router, type TableRow, type Upstream } from './router.js';
 import type { DecisionSettings } from './settings.js';
+import type { Shadow } from './shadow/shadow.js';
 
 export interface DeciderOptions {
   readonly state: { readonly current: Snapshot };
@@ -35,6 +36,8 @@ const FORBIDDEN_IN_QUERIES = ['http.send'];
 /** The one way to a decision: route, cache, engine, fail mode, log. */
 export class Decider {
   readonly counts = new DecisionCounts();
+  /** Is shown each decision, and has no say in any. */
+  shadow: Shadow | undefined;
   readonly #options: DeciderOptions;
   readonly #upstreams: readonly Upstream[];
   readonly #cache: DecisionCache | undefined;
@@ -67,6 +70,11 @@ export class Decider {
     return decisionLog
       ? decisionLog.record(route, question, this.#decideOn)
       : this.#decideOn(route, question);
+  }
+
+  /** The kind of engine that owns a path now. */
+  engineOf(path: Path): Engine['kind'] {
+    return this.#currentRouter().routeOf(path).engine.kind;
   }
 
   /** Decides again, and says why. Nothing is cached, counted or logged, and a failure is always an error. */
@@ -140,12 +148,14 @@ export class Decider {
     this.#options.log.warn(entry, 'Decision failed.');
     if (answer) return this.#decided(answer, route, question, false);
     this.#options.recent?.record(route, question, undefined, error);
+    this.shadow?.follow(route, question, undefined);
     throw error;
   }
 
   #decided(answer: Answer, route: Route, question: Question, isCached: boolean): Decision {
     const decision = new Decision(answer, route.snapshot, isCached);
     this.#options.recent?.record(route, question, decision);
+    this.shadow?.follow(route, question, decision);
     return decision;
   }
 

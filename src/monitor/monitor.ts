@@ -11,6 +11,7 @@ import { decisionLogMetrics, decisionMetrics } from './decision-metrics.js';
 import { type Family, gauge, type Labels } from './family.js';
 import type { RequestMetrics } from './request-metrics.js';
 import type { MonitorSettings } from './settings.js';
+import { shadowMetrics } from './shadow-metrics.js';
 import { statusMetrics } from './status-metrics.js';
 import { StatusReporter } from './status-reporter.js';
 import { storeMetrics } from './store-metrics.js';
@@ -86,6 +87,7 @@ export class Monitor {
     return [
       ...requests.collect(),
       ...decisionMetrics(decider),
+      ...(decider.shadow ? shadowMetrics(decider.shadow) : []),
       ...storeMetrics(state.holder),
       ...(logging ? decisionLogMetrics(logging) : []),
       ...(statuses.length > 0 ? this.#bundles.collect(statuses) : []),

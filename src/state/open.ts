@@ -11,6 +11,7 @@ import type { StateSettings } from './settings.js';
 import type { Snapshot } from './snapshot.js';
 import { State } from './state.js';
 import { openStore } from './store/location.js';
+import type { Store } from './store/store.js';
 import { FileWatcher } from './watch.js';
 import type { Authorize } from './writes/writer.js';
 
@@ -22,6 +23,8 @@ export interface OpenOptions {
   readonly sandbox: Sandbox;
   readonly log: Log;
   readonly authorize?: Authorize;
+  /** In place of the one that the settings name. */
+  readonly store?: Store;
 }
 
 /** A `State`, and what keeps it up to date. */
@@ -49,7 +52,7 @@ export async function openState(options: OpenOptions): Promise<LiveState> {
   const loaded = settings.watch ? survey() : undefined;
   const files = await loadServerFiles(inputs, settings);
 
-  const store = openStore(settings.store);
+  const store = options.store ?? openStore(settings.store);
   const holder = await closingOnFailure(
     store,
     State.open(files, { settings, sandbox, store, log, authorize }),

@@ -82,6 +82,10 @@ export class State {
     return this.#edition.snapshot;
   }
 
+  get edition(): Edition {
+    return this.#edition;
+  }
+
   get settings(): StateSettings {
     return this.#options.settings;
   }
@@ -154,6 +158,16 @@ export class State {
   /** Swaps in an edition that is made from the current one, as for a delta bundle. */
   amend(change: (edition: Edition) => Edition): Promise<Snapshot> {
     return this.#inTurn(async () => this.#swap(change(this.#edition)));
+  }
+
+  /** Resolves once all that the store now holds is in force. */
+  catchUp(): Promise<void> {
+    return this.#inTurn(() => this.#catchUp());
+  }
+
+  /** What the store has taken since a revision, for a copy that is kept elsewhere. */
+  storedSince(revision: number): Promise<CatchUp> {
+    return this.#inTurn(() => this.#options.store.changesSince(revision));
   }
 
   /** Waits for the changes that are under way. */

@@ -12,7 +12,7 @@ export class EncodingError extends PosternError<'invalid_encoding'> {
   }
 }
 
-const SNIFFED_BYTES = 512;
+export const SNIFFED_BYTES = 512;
 const LONE_SURROGATE = /\p{Surrogate}/u;
 
 /** The text of a file in UTF-8 or UTF-16, with or without a byte-order mark. CRLF stays as it is. */

@@ -100,7 +100,7 @@ export class EventPrinter {
 }
 
 /** As in a URL, so that a slash in a key is not taken for the end of one. */
-function printSegments(path: Path): string | undefined {
+export function printSegments(path: Path): string | undefined {
   const encode = (segment: string): string =>
     encodeURIComponent(segment.toWellFormed()).replace(/%(24|26|2B|3A|3D|40)/g, decodeURIComponent);
   return path.length === 0 ? undefined : path.map(encode).join('/');

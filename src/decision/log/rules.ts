@@ -1,9 +1,8 @@
 import type { Answer } from '../../engines/engine.js';
 import { CompileError } from '../../rego/errors.js';
 import type { Snapshot } from '../../state/snapshot.js';
-import { parseJson } from '../../value/parse-json.js';
-import { printJson } from '../../value/print-json.js';
 import type { PlainObject, Value } from '../../value/value.js';
+import { asJson } from '../compare/outcome.js';
 import type { Path } from '../path.js';
 import { askOwnPolicy, mayBeDefined } from '../own-policy.js';
 import { applyMasks } from './mask.js';
@@ -31,8 +30,7 @@ export class LogRules {
     const parts: PlainObject = {};
     if (input !== undefined) parts.input = input;
     // The rules are to see arrays where the log has them, and no data that a write could change meanwhile.
-    if (result !== undefined)
-      parts.result = typeof result === 'object' ? parseJson(printJson(result), Infinity) : result;
+    if (result !== undefined) parts.result = asJson(result)!;
     const event = Object.assign(JSON.parse(`{${head}}`) as PlainObject, parts);
     return this.#ask(this.#drop, event, (isDropped) =>
       isDropped === true

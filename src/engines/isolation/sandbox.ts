@@ -35,6 +35,8 @@ const isInterruption = (thrown: unknown): thrown is Interruption =>
  */
 export class Sandbox {
   readonly limits: EvalLimits;
+  /** What `opa.runtime()` gives. */
+  readonly runtimeInfo: PlainObject;
   readonly #print: SandboxOptions['print'];
   readonly #host: SystemHost;
   readonly #pool: WorkerPool;
@@ -45,6 +47,7 @@ export class Sandbox {
   constructor({ limits, print, secrets = [], config, network }: SandboxOptions = {}) {
     const hostSettings = { runtimeInfo: runtimeInfo(process.env, secrets, config), network };
     this.limits = { ...mergeSettings(evalSettings), ...limits };
+    this.runtimeInfo = hostSettings.runtimeInfo;
     this.#print = print;
     this.#host = new SystemHost(hostSettings);
     this.#pool = new WorkerPool({ limits: this.limits, hostSettings }, (lines) => this.#emit(lines));

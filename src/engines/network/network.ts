@@ -1,4 +1,5 @@
 import type { Network } from '../../rego/runtime/network.js';
+import { PosternError } from '../../value/errors.js';
 import { checkHost } from './allowed-hosts.js';
 import type { HttpClient } from './http-client.js';
 import { resolveName, type Resolver, systemResolver } from './resolver.js';
@@ -12,8 +13,12 @@ function untilAborted<Result>(work: Promise<Result>, signal: AbortSignal): Promi
   });
 }
 
+const refuse = (): Promise<never> =>
+  Promise.reject(new PosternError('offline', 'the policy needs the network'));
+
 /** What `http.send` and `net.lookup_ip_addr` reach. The HTTP client is loaded at its first use. */
 export function createNetwork(options: NetworkOptions, resolver: Resolver = systemResolver): Network {
+  if (options.isOffline) return { lookup: refuse, send: refuse };
   let client: Promise<HttpClient> | undefined;
   return {
     async lookup(name, signal) {

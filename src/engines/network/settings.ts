@@ -29,4 +29,6 @@ export type NetworkSettings = SettingsOf<typeof networkSettings>;
 export interface NetworkOptions extends NetworkSettings {
   /** The server's private keys, which a policy must not present as its own. */
   readonly ownKeyFiles?: readonly string[];
+  /** An evaluation that needs the network then fails with the code `offline`, which no policy can catch. */
+  readonly isOffline?: boolean;
 }
