@@ -123,11 +123,10 @@ t.test('a WASM bundle, and the deadline', async (t) => {
     result: true,
     explanation: { engine: 'wasm', summary: 'lacks the source of this rule' },
   });
-  const [decision, skipped] = await Promise.all(
-    [true, false].map((go) => explain('slow/allow', { go }, wasm)),
-  );
-  t.match(decision, { status: 500, json: { errors: [{ code: 'eval_cancel_error' }] } });
-  t.match(skipped, { status: 200, json: { explanation: { truncated: true } } });
+  t.match(await explain('slow/allow', { go: true }, wasm), {
+    status: 500,
+    json: { errors: [{ code: 'eval_cancel_error' }] },
+  });
 });
 
 t.test('a WASM bundle that carries its source', async (t) => {

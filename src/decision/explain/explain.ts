@@ -31,7 +31,7 @@ interface Account extends Findings {
 const NO_FINDINGS: Findings = { findings: [], truncated: false };
 const NO_SOURCE =
   'a WASM module decided, and it cannot be explained, since the bundle lacks the source of this rule. ' +
-  '`opa build -t wasm` leaves out the rules that are entrypoints: make their package the entrypoint, or explain the source';
+  '`opa build -t wasm` leaves out the rules that are entrypoints: give postern explain the files that it was built from';
 
 /** Decides afresh, with no cache and no fail mode, and says why. */
 export async function explainDecision({ engine, snapshot }: Route, query: Query): Promise<ExplainedDecision> {
