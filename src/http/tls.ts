@@ -1,8 +1,8 @@
 import { constants, X509Certificate } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import { createSecureContext, type TlsOptions } from 'node:tls';
 import { SettingsError } from '../settings/setting.js';
 import { messageOf } from '../value/errors.js';
+import { readPemFile } from '../value/pem.js';
 import type { ListenSettings } from './settings.js';
 
 /** The checked certificate and key, or `undefined` if the settings name neither. */
@@ -13,8 +13,8 @@ export function loadTls(settings: ListenSettings): TlsOptions | undefined {
   if (tlsCertFile === undefined || tlsKeyFile === undefined)
     throw new SettingsError('--tls-cert-file and --tls-private-key-file must be given together');
   try {
-    const cert = readFileSync(tlsCertFile);
-    const key = readFileSync(tlsKeyFile);
+    const cert = readPemFile(tlsCertFile);
+    const key = readPemFile(tlsKeyFile);
     const ciphers = cipherSuites.join(':') || undefined;
     const options = { ...clients, cert, key, ciphers, minVersion: `TLSv${minTlsVersion}` } as const;
     createSecureContext(options);
@@ -34,7 +34,7 @@ function clientOptions({ tlsCertFile, tlsCaCertFile }: ListenSettings): TlsOptio
       '--authentication=tls needs --tls-ca-cert-file, --tls-cert-file and --tls-private-key-file',
     );
   try {
-    const ca = readFileSync(tlsCaCertFile, 'utf8');
+    const ca = readPemFile(tlsCaCertFile);
     // Node.js would take text with no certificate in it, and then refuse every client.
     void new X509Certificate(ca);
     // A resumed session would not be verified again, and would lack the client's chain.

@@ -9,6 +9,9 @@ const yaml = lazyPackage<typeof Yaml>('yaml');
 // The parser's own messages do not mention these, and an editor does not show them.
 const UNSEEN_CAUSE = /\t(?<=^ *\t)|\u00a0/m;
 
+// To YAML these are letters, so one that was pasted in would make another name of a key or of a denied person.
+const UNSEEN_EDGE = /^[\s\u200b]|[\s\u200b]$/;
+
 export type YamlNode = Yaml.Node;
 
 /**
@@ -42,7 +45,10 @@ export class YamlFile {
       );
     this.finish();
     this.#findAnchors();
-    yaml().visit(this.#document, { Map: (_, map) => this.#checkKeys(map) });
+    yaml().visit(this.#document, {
+      Map: (_, map) => this.#checkKeys(map),
+      Scalar: (_, scalar) => this.#checkEdges(scalar),
+    });
     this.finish();
   }
 
@@ -65,6 +71,19 @@ export class YamlFile {
     } catch (error) {
       throw new PolicyFileError([problemAt(this.#file, 0, `invalid YAML: ${messageOf(error)}`)]);
     }
+  }
+
+  /** The whole document, in which the name `0123` stays text. Only a mapping's values can be true or false. */
+  toJsWithoutNumbers(): unknown {
+    yaml().visit(this.#document, {
+      Scalar(place, scalar) {
+        const { value, source } = scalar;
+        const isMergeKey = typeof value === 'symbol';
+        const isKept = value === null ? place !== 'key' : typeof value === 'boolean' && place === 'value';
+        if (!isMergeKey && !isKept) scalar.value = source;
+      },
+    });
+    return this.toJs(this.root);
   }
 
   /** A scalar as it was written, so that the branch `1.10` is not the number 1.1. */
@@ -143,6 +162,11 @@ export class YamlFile {
       },
     });
     this.finish();
+  }
+
+  #checkEdges(scalar: Yaml.Scalar): void {
+    if (scalar.type === 'PLAIN' && UNSEEN_EDGE.test(scalar.source ?? ''))
+      this.report(scalar, 'a no-break or zero-width space, where YAML needs a plain space');
   }
 
   #checkKeys(map: Yaml.YAMLMap): void {

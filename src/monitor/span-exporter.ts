@@ -1,7 +1,7 @@
-import { readFileSync } from 'node:fs';
 import type { SpanExporter } from '@opentelemetry/sdk-trace';
 import { SettingsError } from '../settings/setting.js';
 import { messageOf } from '../value/errors.js';
+import { readPemFile } from '../value/pem.js';
 import type { TracingConfig } from './settings.js';
 
 /** An absent collector holds up a shutdown for this long. */
@@ -15,7 +15,8 @@ export async function createExporter(config: TracingConfig): Promise<SpanExporte
   const timeoutMillis = config.batch_span_processor_options?.export_timeout_ms ?? TIMEOUT_MS;
   const rejectUnauthorized = !config.allow_insecure_tls;
   const ca = encryption === 'off' ? undefined : readPem(config.tls_ca_cert_file);
-  const [cert, key] = encryption === 'mtls' ? [config.tls_cert_file, config.tls_private_key_file].map(readPem) : [];
+  const [cert, key] =
+    encryption === 'mtls' ? [config.tls_cert_file, config.tls_private_key_file].map(readPem) : [];
 
   if (!isGrpc) {
     const { OTLPTraceExporter } = await import('@opentelemetry/exporter-trace-otlp-proto');
@@ -24,14 +25,15 @@ export async function createExporter(config: TracingConfig): Promise<SpanExporte
   }
   const { OTLPTraceExporter } = await import('@opentelemetry/exporter-trace-otlp-grpc');
   const { credentials: kinds } = await import('@grpc/grpc-js');
-  const credentials = encryption === 'off' ? kinds.createInsecure() : kinds.createSsl(ca, key, cert, { rejectUnauthorized });
+  const credentials =
+    encryption === 'off' ? kinds.createInsecure() : kinds.createSsl(ca, key, cert, { rejectUnauthorized });
   return new OTLPTraceExporter({ url, timeoutMillis, credentials });
 }
 
 function readPem(path: string | undefined): Buffer | undefined {
   try {
-    return path === undefined ? undefined : readFileSync(path);
+    return path === undefined ? undefined : Buffer.from(readPemFile(path));
   } catch (error) {
-    throw new SettingsError(`distributed_tracing: ${messageOf(error)}`);
+    throw new SettingsError(`distributed_tracing: cannot read ${path}: ${messageOf(error)}`);
   }
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { messageOf } from '../value/errors.js';
-import { decodeText } from '../value/text.js';
+import { decodeText, EncodingError } from '../value/text.js';
 import { readMappingFile } from './config-file.js';
 import { applyOverrides, type Override, parseOverrides } from './overrides.js';
 import { type Declarations, type RawMapping, type Setting, SettingsError } from './setting.js';
@@ -10,15 +10,23 @@ type Environment = Readonly<Record<string, string | undefined>>;
 
 /** Declare these among the others to have the file read. */
 export const configFileSettings = {
-  configFile: { name: 'config-file', notInFile: true, short: 'c', type: text('file'), help: 'read settings from a YAML or JSON file' },
+  configFile: {
+    name: 'config-file',
+    notInFile: true,
+    short: 'c',
+    type: text('file'),
+    help: 'read settings from a YAML or JSON file',
+  },
   overrides: {
-    name: 'set', notInFile: true,
+    name: 'set',
+    notInFile: true,
     type: { ...listOf(anyText), placeholder: 'key=value' },
     secret: true,
     help: 'override a key of the config file, such as decision_logs.console=true',
   },
   fileOverrides: {
-    name: 'set-file', notInFile: true,
+    name: 'set-file',
+    notInFile: true,
     type: { ...listOf(anyText), placeholder: 'key=file' },
     help: 'override a key of the config file with the text of a file',
   },
@@ -58,5 +66,9 @@ export function readConfig(
 }
 
 function readTrimmed(path: string): string {
-  return decodeText(readFileSync(path)).trim();
+  try {
+    return decodeText(readFileSync(path)).trim();
+  } catch (error) {
+    throw error instanceof EncodingError ? new SettingsError(`${path}: ${error.message}`) : error;
+  }
 }

@@ -14,6 +14,7 @@ import type { StateSettings } from './settings.js';
 import type { Snapshot } from './snapshot.js';
 import { type CatchUp, type Change, type Store, StoreError } from './store/store.js';
 import { StoredState } from './store/stored-state.js';
+import { guardModelPaths } from './writes/model-paths.js';
 import { DATA_NAMESPACE, placeOf, replay } from './writes/overlay-entry.js';
 import { Overlay } from './writes/overlay.js';
 import type { Authorize, Plan, Writer } from './writes/writer.js';
@@ -109,11 +110,15 @@ export class State {
     return {
       settings,
       commit: (action, plan) =>
-        this.#commit((edition, overlay) => {
+        this.#commit(async (edition, overlay) => {
           if (!authorize || !caller)
             throw new PosternError('forbidden', 'a write needs an authorized caller');
-          authorize(caller, action, edition.snapshot);
-          return plan(edition, overlay);
+          const { snapshot } = edition;
+          authorize(caller, action, snapshot);
+          const proposal = await plan(edition, overlay);
+          if (proposal.data)
+            guardModelPaths(snapshot, proposal.data.root, () => authorize(caller, 'admin', snapshot));
+          return proposal;
         }),
     };
   }

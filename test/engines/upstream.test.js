@@ -4,7 +4,7 @@ import { UpstreamClient } from '#postern/engines/upstream-client.js';
 import { UpstreamEngine } from '#postern/engines/upstream-engine.js';
 import { parseJson } from '#postern/value/parse-json.js';
 import { printJson } from '#postern/value/print-json.js';
-import { loopbackCertificate } from '../support/certificate.js';
+import { loopbackCertificate } from '../support/x509.js';
 import { shortTempFolder } from '../support/server.js';
 import { stubUpstream } from '../support/stub-upstream.js';
 

@@ -80,6 +80,58 @@ t.test('the server names no branch, whatever the request says', async (t) => {
   t.same(idle, ['drafts', 'released']);
 });
 
+t.test('data that answers in the place of a model is policy', async (t) => {
+  const { as } = await guarded(t, accessPolicy({ ann: ['read', 'change'], bo: ['change', 'admin'] }));
+  const write = (actor, method, path, body) => as(actor, method, `/v1/data${path}`, JSON.stringify(body));
+  const allows = async (model) =>
+    (await as('ann', 'POST', `/v1/data/${model}/access/allow`, { input: {} })).json.result;
+  const add = (path, value) => ({ op: 'add', path, value });
+  const open = { access: { allow: true } };
+
+  for (const model of ['zddc', 'forge', 'docstore', 'omnigraph', 'cedar']) {
+    for (const [method, path, body] of [
+      ['PUT', `/${model}/access/allow`, true],
+      ['PUT', `/${model}/%61ccess/other/deep`, 1],
+      ['PUT', `/${model}/access`, null],
+      ['PUT', `/${model}`, open],
+      ['PUT', '', { [model]: open }],
+      ['PATCH', '', [add('/kept', 1), add(`/${model}`, {}), add(`/${model}/access`, open.access)]],
+    ]) {
+      const message = new RegExp(`${model}/access replaces a built-in model.*denies "admin" to "ann"`);
+      t.match(
+        await write('ann', method, path, body),
+        { status: 403, json: { message } },
+        `${method} ${path}`,
+      );
+    }
+    t.equal(await allows(model), false);
+  }
+  t.same((await as('ann', 'GET', '/v1/data/kept')).json, {}, 'no part of a refused patch is applied');
+
+  for (const [actor, method, path, body, status, why] of [
+    ['ann', 'PUT', '/zddc', { accessories: 1 }, 204, 'beside the model'],
+    ['bo', 'PUT', '/zddc/access/allow', false, 204, 'with admin'],
+    ['ann', 'PUT', '/zddc/access/allow', true, 403, 'altering the replacement'],
+    ['ann', 'DELETE', '/zddc', undefined, 403, 'removing it'],
+    ['ann', 'PUT', '/zddc', { access: { allow: false }, more: 1 }, 204, 'leaving it as it is'],
+    ['bo', 'PATCH', '/zddc', [add('/access/allow', true)], 204, 'altering it with admin'],
+  ])
+    t.equal((await write(actor, method, path, body)).status, status, why);
+  t.equal(await allows('zddc'), true);
+
+  await as('bo', 'PUT', '/v1/policies/own', 'package forge.access\nallow if data.forge.access.is_open');
+  t.equal((await write('ann', 'PUT', '/forge/access/is_open', true)).status, 204, 'the data of a policy');
+  t.equal(await allows('forge'), true);
+});
+
+t.test('system.authz cannot let data replace a model', async (t) => {
+  const folder = folderWith({ 'authz.rego': 'package system.authz\nallow := true' });
+  const server = await startServer(t, ['--authentication=token', '--authorization=basic', folder]);
+  const put = (body) => server.request('/v1/data/zddc', { method: 'PUT', body });
+  t.match(await put({ access: { allow: true } }), { status: 401, json: { message: /built-in model/ } });
+  t.match(await put({ other: 1 }), { status: 204 });
+});
+
 t.test('a policy that is bad or missing stops start-up', async (t) => {
   const folder = folderWith({ bad: 'version: 1\nrulez: []', empty: '' });
   for (const [name, stderr] of Object.entries({ bad: /bad:2:1/, empty: /empty/, absent: /absent/ })) {

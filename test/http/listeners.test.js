@@ -4,7 +4,7 @@ import { connect } from 'node:net';
 import { networkInterfaces } from 'node:os';
 import { join } from 'node:path';
 import t from 'tap';
-import { loopbackCertificate } from '../support/certificate.js';
+import { loopbackCertificate } from '../support/x509.js';
 import { runPostern, send, shortTempFolder, startServer } from '../support/server.js';
 import { latch, stubUpstream } from '../support/stub-upstream.js';
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import grpc from '@grpc/grpc-js';
 import t from 'tap';
-import { loopbackCertificate } from '../support/certificate.js';
+import { loopbackCertificate } from '../support/x509.js';
 import { configFlag, startCollector, startLoggingServer } from '../support/collector.js';
 import { folderWith } from '../support/state.js';
 

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import t from 'tap';
 import { ServiceClient } from '#postern/state/remote/service-client.js';
 import { startBundleServer } from '../support/bundle-server.js';
-import { loopbackCertificate } from '../support/certificate.js';
+import { loopbackCertificate } from '../support/x509.js';
 import { folderWith, settingsWith, writeFiles } from '../support/state.js';
 
 const clientOf = (service) =>

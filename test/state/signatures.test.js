@@ -38,6 +38,12 @@ t.test('bundles that OPA signed', async (t) => {
       { ...HMAC, 'verification-key': 'other' },
       /verification failed/,
     ],
+    ...['secret\n', '\ufeffsecret', Buffer.from('secret', 'utf16le')].map((secret) => [
+      'a secret that an editor added to',
+      fixture('hmac.tar.gz'),
+      { ...HMAC, 'verification-key': join(folderWith({ secret }), 'secret') },
+      /verification failed.*counts as part of the secret/,
+    ]),
     ['another scope', fixture('hmac.tar.gz'), { ...HMAC, scope: 'read' }, /scope mismatch/],
     ['another algorithm', fixture('hmac.tar.gz'), RSA, /signature is not valid/],
     ['no algorithm', altered({ '.signatures.json': { signatures: [unsignedToken] } }), RSA, /not valid/],

@@ -100,3 +100,9 @@ export function certificateRequest(name, key, extensions) {
     sequence(integer(0), distinguishedName(name), publicKeyInfo(key), attributes),
   );
 }
+
+/** A fresh self-signed certificate for localhost and 127.0.0.1, as PEM: `{ cert, key }`. */
+export function loopbackCertificate() {
+  const { pem, key } = certificate('localhost', { extensions: [names(dns('localhost'), ip(127, 0, 0, 1))] });
+  return { cert: pem, key: keyPem(key) };
+}

@@ -1,4 +1,4 @@
-import { OMNIGRAPH_PATH } from '../../models/omnigraph/omnigraph-model.js';
+import { MODEL_PATHS } from '../../models/paths.js';
 import { readId } from '../../models/omnigraph/read-rules.js';
 import { ACTIONS, BRANCH_FIELDS } from '../../models/omnigraph/rules.js';
 import type { SourceFile } from '../../models/policy-file.js';
@@ -57,7 +57,7 @@ function readBranchCase(
     input[key] =
       (fields[key] && file.toJs(fields[key]) !== null ? file.text(fields[key], key) : null) ?? null;
   }
-  return { id: readId(file, fields.id, ids), path: OMNIGRAPH_PATH, input };
+  return { id: readId(file, fields.id, ids), path: MODEL_PATHS.omnigraph, input };
 }
 
 /** `authz/allow`, `/v1/data/authz/allow` or `data.authz.allow`. */

@@ -1,5 +1,5 @@
 import { printPath } from '../../decision/path.js';
-import { OMNIGRAPH_PATH } from '../../models/omnigraph/omnigraph-model.js';
+import { MODEL_PATHS } from '../../models/paths.js';
 import { startsWith } from '../../state/bundle/roots.js';
 import type { Snapshot } from '../../state/snapshot.js';
 import { equal } from '../../value/compare.js';
@@ -47,7 +47,7 @@ function hasRuleAt(path: readonly string[], { rules, wasm }: Snapshot): boolean 
 function missingPolicy(path: readonly string[], snapshot: Snapshot): string | undefined {
   const { branchPolicy, cedar } = snapshot.modelPolicies;
   if (snapshot.rules.find(path.slice(0, 2)) || hasRuleAt(path, snapshot)) return undefined;
-  if (!branchPolicy && startsWith(path, OMNIGRAPH_PATH))
+  if (!branchPolicy && startsWith(path, MODEL_PATHS.omnigraph))
     return 'no branch policy is loaded (--branch-policy)';
   return !cedar && startsWith(path, ['cedar', 'access']) ? 'no Cedar policy is loaded' : undefined;
 }

@@ -2,7 +2,7 @@ import { UpstreamClient } from '../../engines/upstream-client.js';
 import { UpstreamEngine } from '../../engines/upstream-engine.js';
 import type { BranchRequest } from '../../models/omnigraph/branch-policy.js';
 import { consultedRules, outcomeOfRule } from '../../models/omnigraph/explain-rules.js';
-import { OMNIGRAPH_PATH } from '../../models/omnigraph/omnigraph-model.js';
+import { MODEL_PATHS } from '../../models/paths.js';
 import { PosternError } from '../../value/errors.js';
 import { isPlainObject, type PlainObject, type Value } from '../../value/value.js';
 import { findBranchPolicies } from '../branch-policy-files.js';
@@ -24,7 +24,7 @@ export function explainLocally(
 
   return withLocalDecider({ paths: [] }, { branchPolicy }, async ({ decide, snapshot }) => {
     const input = inputOf(request);
-    const decision = asDecision(await decide(OMNIGRAPH_PATH, input));
+    const decision = asDecision(await decide(MODEL_PATHS.omnigraph, input));
     const policy = snapshot.modelPolicies.branchPolicy!;
     const rules = consultedRules(policy, decision.code).map((rule) => ({
       id: rule.id,
@@ -47,7 +47,12 @@ export async function explainRemotely(
   const limits = { timeoutMs: settings.upstreamTimeoutMs, maxReplyBytes: settings.upstreamMaxReplyBytes };
   const engine = new UpstreamEngine(new UpstreamClient(new URL(server), limits, token));
   const input = inputOf({ ...request, actor: undefined });
-  const query = { path: OMNIGRAPH_PATH, input, strictBuiltinErrors: false, caller: { mayDelegate: false } };
+  const query = {
+    path: MODEL_PATHS.omnigraph,
+    input,
+    strictBuiltinErrors: false,
+    caller: { mayDelegate: false },
+  };
   return { ...input, ...asDecision((await engine.evaluate(query)).result) };
 }
 

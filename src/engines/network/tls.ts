@@ -3,6 +3,7 @@ import { readFile, stat } from 'node:fs/promises';
 import { type ConnectionOptions, rootCertificates } from 'node:tls';
 import { NetworkError, type PemSource, type TlsOptions } from '../../rego/runtime/network.js';
 import { VARIABLE_PREFIX } from '../../settings/setting.js';
+import { decodePem } from '../../value/pem.js';
 
 const MAX_PEM_FILE_BYTES = 2 ** 22;
 
@@ -19,7 +20,11 @@ async function readPemFile(path: string, ownKeyFiles: readonly string[]): Promis
     throw refusal(`${path} holds the server's own key, which policies may not use`);
   // The size also rules out the files of /proc, which claim to be empty and can show the environment.
   const isPlausible = file?.isFile() && file.size > 0 && file.size <= MAX_PEM_FILE_BYTES;
-  const text = isPlausible ? await readFile(path, 'utf8').catch(() => undefined) : undefined;
+  const text = isPlausible
+    ? await readFile(path)
+        .then(decodePem)
+        .catch(() => undefined)
+    : undefined;
   if (text === undefined) throw refusal(`open ${path}: not a readable PEM file`);
   return text;
 }

@@ -1,4 +1,5 @@
 import type { Model, ModelDecision } from '../model.js';
+import { MODEL_PATHS } from '../paths.js';
 import { defineModel } from '../shape.js';
 import { Email } from './email.js';
 import { ownership } from './obligations.js';
@@ -19,7 +20,7 @@ interface CascadeOptions extends Partial<CascadeRules> {
 export function createCascadeModel({ tree, onWarning, ...choices }: CascadeOptions = {}): Model {
   const chosen = { ...DEFAULT_RULES, ...choices };
   const rules = { ...chosen, wormFolders: chosen.wormFolders.map((name) => name.toLowerCase()) };
-  return defineModel(['zddc', 'access'], (input) => {
+  return defineModel(MODEL_PATHS.cascade, (input) => {
     const request = readRequest(input);
     const decision = decide(request, rules, tree);
     if (decision.allow && request.makesFolder) addObligations(decision, request, rules, tree);

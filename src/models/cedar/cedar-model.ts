@@ -2,6 +2,7 @@ import type * as Cedar from '@cedar-policy/cedar-wasm/nodejs';
 import { lookupPath } from '../../value/lookup.js';
 import type { PlainObject, Value } from '../../value/value.js';
 import type { Model, ModelDecision } from '../model.js';
+import { MODEL_PATHS } from '../paths.js';
 import { defineModel, isAbsent, optionalObject, ShapeError } from '../shape.js';
 import type { CedarRequest } from './authorizer.js';
 import { EntityIndex } from './entities.js';
@@ -17,7 +18,7 @@ export function createCedarModel(policies: CedarPolicySet | undefined): Model {
     (stored ??= new EntityIndex(lookupPath(data, ['cedar', 'entities']), 'data.cedar.entities'));
 
   return defineModel(
-    ['cedar', 'access'],
+    MODEL_PATHS.cedar,
     (input, { data }) => {
       const principal = requiredUid(input.principal, 'input.principal');
       const action = requiredUid(input.action, 'input.action');

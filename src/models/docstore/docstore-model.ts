@@ -1,6 +1,7 @@
 import { resolveActor } from '../actor.js';
 import { canonicalIdentity } from '../identity.js';
 import type { Model } from '../model.js';
+import { MODEL_PATHS } from '../paths.js';
 import { defineModel, requiredString, ShapeError } from '../shape.js';
 import type { RoleDirectory } from './roles.js';
 import { decideCall } from './table.js';
@@ -9,7 +10,7 @@ import { decodePath, splitRepoUrl } from './target.js';
 /** `docstore/access`: whether an actor's role in a repository allows a call. */
 export function createDocstoreModel(roles: RoleDirectory): Model {
   return defineModel(
-    ['docstore', 'access'],
+    MODEL_PATHS.docstore,
     (input, { caller }) => {
       const actor = resolveActor(input.actor, caller);
       const repo = requiredString(input.repo, 'input.repo');

@@ -1,6 +1,7 @@
 import { lookupPath } from '../../value/lookup.js';
 import type { PlainObject } from '../../value/value.js';
 import type { Model } from '../model.js';
+import { MODEL_PATHS } from '../paths.js';
 import { defineModel } from '../shape.js';
 import { DEFAULT_ACTIONS, isRole, type Minimum, reaches, READS, type Role } from './actions.js';
 import { type ForgeRequest, readRequest } from './request.js';
@@ -21,7 +22,7 @@ const OUTCOMES = {
 export function createForgeModel(overrides: Iterable<readonly [string, Minimum]> = []): Model {
   const minimums = new Map([...DEFAULT_ACTIONS, ...overrides]);
   return defineModel(
-    ['forge', 'access'],
+    MODEL_PATHS.forge,
     (input, { data }) => {
       const request = readRequest(input);
       const { actor, repo } = request;

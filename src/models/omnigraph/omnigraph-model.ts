@@ -1,14 +1,13 @@
 import { resolveActor } from '../actor.js';
 import type { Model } from '../model.js';
+import { MODEL_PATHS } from '../paths.js';
 import { defineModel, optionalString, requiredString } from '../shape.js';
 import { branchDecision, type BranchPolicy } from './branch-policy.js';
-
-export const OMNIGRAPH_PATH: readonly string[] = ['omnigraph', 'access'];
 
 /** `omnigraph/access`: who may do what on which branch. */
 export function createOmnigraphModel(policy: BranchPolicy | undefined): Model {
   return defineModel(
-    OMNIGRAPH_PATH,
+    MODEL_PATHS.omnigraph,
     (input, { caller }) => {
       const request = {
         actor: resolveActor(input.actor, caller),

@@ -11,7 +11,7 @@ import { FileFault } from '../load/problems.js';
 import { parseData, textOf } from '../load/read-file.js';
 import type { Member } from './bundle.js';
 import { roleOf } from './member-role.js';
-import type { VerificationKey } from './signing-key.js';
+import { hasUnseenBytes, type VerificationKey } from './signing-key.js';
 
 const loadPicomatch = lazyPackage<typeof picomatch>('picomatch');
 
@@ -27,6 +27,7 @@ export interface SignaturePolicy {
 }
 
 const SIGNATURES_FILE = '.signatures.json';
+const UNSEEN_BYTES_HINT = 'a line end, blank, byte-order mark or UTF-16 counts as part of the secret';
 const HASHES = new Map([
   ['MD5', 'md5'],
   ['SHA-1', 'sha1'],
@@ -77,7 +78,10 @@ async function verifiedClaims(token: string, policy: SignaturePolicy): Promise<P
     const keyId = policy.keyId ?? decodeProtectedHeader(token).kid ?? claims.keyid;
     const key = typeof keyId === 'string' ? policy.keys.get(keyId) : undefined;
     if (!key) throw new Error(keyId ? `there is no key ${JSON.stringify(keyId)}` : 'it names no key');
-    await compactVerify(token, key.key, { algorithms: [key.algorithm] });
+    await compactVerify(token, key.key, { algorithms: [key.algorithm] }).catch((error: unknown) => {
+      if (!hasUnseenBytes(key)) throw error;
+      throw new Error(`${messageOf(error)} (${UNSEEN_BYTES_HINT})`);
+    });
     if ((claims.scope ?? '') !== (policy.scope ?? key.scope ?? '')) throw new Error('scope mismatch');
     return claims;
   } catch (error) {

@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import type Tls from 'node:tls';
 import { messageOf } from '../../value/errors.js';
 import { lazyPackage } from '../../value/lazy.js';
+import { decodePem } from '../../value/pem.js';
 import { decodeText } from '../../value/text.js';
 import { VERSION } from '../../value/version.js';
 import { type Exchange, exchange, ServiceError, type ServiceReply } from './exchange.js';
@@ -72,19 +73,19 @@ export class ServiceClient {
     const systemRoots = trust?.system_ca_required ? loadTls().rootCertificates : [];
     return {
       rejectUnauthorized: !isInsecure,
-      ...(trust?.ca_cert && { ca: [await readText(trust.ca_cert), ...systemRoots] }),
+      ...(trust?.ca_cert && { ca: [await readText(trust.ca_cert, decodePem), ...systemRoots] }),
       ...(client && {
-        cert: await readText(client.cert),
-        key: await readText(client.private_key),
+        cert: await readText(client.cert, decodePem),
+        key: await readText(client.private_key, decodePem),
         passphrase: client.private_key_passphrase,
       }),
     };
   }
 }
 
-async function readText(path: string): Promise<string> {
+async function readText(path: string, decode: (bytes: Buffer) => string = decodeText): Promise<string> {
   try {
-    return decodeText(await readFile(path));
+    return decode(await readFile(path));
   } catch (error) {
     throw new ServiceError(`cannot read ${path}: ${messageOf(error)}`);
   }

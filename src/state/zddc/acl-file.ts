@@ -28,7 +28,7 @@ export async function readAclText(path: string): Promise<string> {
 
 export function parseAcl(text: string): Level {
   const file = new YamlFile({ name: ACL_FILE, text });
-  const content = optionalObject(file.toJs(file.root) as Value, 'the file') ?? {};
+  const content = optionalObject(file.toJsWithoutNumbers() as Value, 'the file') ?? {};
   const acl = isPlainObject(content.acl) ? content.acl : {};
   // ZDDC's own parser takes YAML 1.1's words for booleans.
   if (typeof acl.inherit === 'string' && /^(yes|on|no|off)$/i.test(acl.inherit)) {
