@@ -8,6 +8,8 @@ import { alternate, withServers } from './servers.js';
 
 const SCRIPT = join(import.meta.dirname, 'bodies.lua');
 const CONNECTIONS = 32;
+const WARM_UP_REQUESTS = 30_000;
+const LONGEST_WARM_UP_SECONDS = 6;
 
 let runCount = 0;
 
@@ -23,18 +25,21 @@ export function compareRates(contenders, traffic, { check = requireEqualAnswers,
   });
 }
 
-/** Node.js optimises as it runs, on the one core that it serves from. */
+/** Node.js optimises as it runs, by the count of calls and on the one core that it serves from. */
 export async function warmUp(servers, traffic) {
-  for (const server of Object.values(servers))
-    await loadFully(server, traffic, server.command(0)[0] === process.execPath ? 3 : 1);
+  for (const server of Object.values(servers)) {
+    const wanted = server.command(0)[0] === process.execPath ? WARM_UP_REQUESTS : 1;
+    for (let served = 0, seconds = 0; served < wanted && seconds < LONGEST_WARM_UP_SECONDS; seconds++)
+      served += (await loadFully(server, traffic)).rate;
+  }
 }
 
-/** As many requests as the server will take. With `isUnique`, each input gets a field that no other has. */
-export async function loadFully(server, traffic, seconds = 1) {
+/** As many requests as the server will take in a second. With `isUnique`, each input gets a field that no other has. */
+export async function loadFully(server, traffic) {
   const { path, bodies, isUnique } = server.traffic ?? traffic;
   const file = join(scratch, `bodies-${server.port}.jsonl`);
   writeFileSync(file, `${bodies.join('\n')}\n`);
-  const flags = ['-t1', `-c${CONNECTIONS}`, `-d${seconds}s`, '--timeout=30s', '-s', SCRIPT];
+  const flags = ['-t1', `-c${CONNECTIONS}`, '-d1s', '--timeout=30s', '-s', SCRIPT];
   const scriptArguments = isUnique ? [file, String(++runCount)] : [file];
   const cpuBefore = server.cpuMs();
   const { stdout } = await promisify(execFile)('wrk', [

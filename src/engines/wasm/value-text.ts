@@ -1,3 +1,4 @@
+import { lookup } from '../../value/lookup.js';
 import { ExactNumber, numberFromText } from '../../value/number.js';
 import { ObjectBuilder } from '../../value/object.js';
 import { RegoMap } from '../../value/rego-map.js';
@@ -26,8 +27,7 @@ const RESULT_START = '{{"result":';
 /** What `opa_eval` writes: a set that is empty, or has one object with the result. */
 export function readResultText(text: string): Value | undefined {
   if (text.startsWith(RESULT_START)) return new ValueReader(text, RESULT_START.length).read();
-  if (text === 'set()') return undefined;
-  throw new SyntaxError('the WASM module wrote a malformed result');
+  return lookup((readValueText(text) as RegoSet).unorderedItems()[0] ?? null, 'result');
 }
 
 const NUMBER = /-?\d[\d.eE+-]*/y;

@@ -1,5 +1,6 @@
 import t from 'tap';
 import { Reader } from '#postern/engines/wasm/binary/encoding.js';
+import { ModuleFile } from '#postern/engines/wasm/binary/module-file.js';
 import { loadWasmPolicy } from '#postern/engines/wasm/wasm-engine.js';
 import { DataVersion } from '#postern/value/data-version.js';
 import { askWasm, failureOf, numbers, openSandbox } from '../../support/engines.js';
@@ -20,6 +21,29 @@ t.test('a module lists its entrypoints', async (t) => {
   const policy = loadWasmPolicy('authz.wasm', fixtureModule('authz'), openSandbox(t));
   t.strictSame(policy.entrypoints.map((path) => path.join('/')).toSorted(), ['authz/allow', 'authz/verdict']);
   t.equal(policy.warning, undefined);
+});
+
+t.test('a loop that calls nothing still meets the deadline', async (t) => {
+  const file = new ModuleFile(fixtureModule('authz'));
+  // Two locals, then `loop br 0 end unreachable`.
+  file.bodies[file.functionNamed('eval') - file.imports.size] = Uint8Array.of(
+    1,
+    2,
+    0x7e,
+    3,
+    0x40,
+    0x0c,
+    0,
+    0x0b,
+    0,
+    0x0b,
+  );
+  const sandbox = openSandbox(t, { limits: { timeoutMs: 200 } });
+  t.equal(loadWasmPolicy('endless.wasm', file.toBytes(), sandbox).warning, undefined, 'it is rewritten');
+  t.equal(
+    (await failureOf(() => askWasm(sandbox, file.toBytes())('authz/allow', {}))).code,
+    'eval_cancel_error',
+  );
 });
 
 t.test('a missing built-in is refused by name', async (t) => {
