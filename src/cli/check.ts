@@ -78,6 +78,7 @@ export function define(command: Command): void {
   const flags = addFlags(command, checkSettings);
   command
     .argument('[paths...]', 'folders, policy and data files, or bundles')
+    .addHelpText('after', '\nExample:\n  postern check --strict policies/')
     .action(async (paths: string[]) => {
       process.exitCode = await check(paths, mergeSettings(checkSettings, { flags }));
     });

@@ -133,6 +133,7 @@ async function evaluateAndPrint(query: string | undefined, settings: Settings): 
 export function define(command: Command): void {
   command
     .argument('[query]', 'a Rego query, such as data.authz.allow')
+    .addHelpText('after', '\nExample:\n  postern eval -d policies/ -i input.json data.authz.allow')
     .option('-d, --data <path>', 'load a folder, or a policy or data file; repeatable', collect)
     .option('-b, --bundle <path>', 'load a bundle; repeatable', collect)
     .option('--import <path>', 'import this for the query; repeatable', collect);

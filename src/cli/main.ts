@@ -48,7 +48,8 @@ const COMMANDS: readonly CommandEntry[] = [
 
 const program = new Command('postern')
   .description("A policy decision server that speaks OPA's protocol")
-  .version(VERSION);
+  .version(VERSION)
+  .addHelpText('after', '\nExample:\n  postern run --unauthenticated --watch policies/');
 
 const words = process.argv.slice(2);
 const wanted = words[0] === 'help' ? words[1] : words[0];

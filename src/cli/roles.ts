@@ -42,6 +42,7 @@ export function define(command: Command): void {
   command
     .command('set')
     .description('give an identity a role')
+    .addHelpText('after', '\nExample:\n  postern roles set bo@example.com writer --repo acme/docs')
     .argument('<identity>')
     .addArgument(new Argument('<role>').choices(ROLES))
     .action(async (identity: string, role: string) =>
@@ -50,6 +51,7 @@ export function define(command: Command): void {
   command
     .command('delete')
     .description("take an identity's role away")
+    .addHelpText('after', '\nExample:\n  postern roles delete bo@example.com --repo acme/docs')
     .argument('<identity>')
     .action(async (identity: string) => void (await ask('DELETE', identity)));
 }

@@ -19,7 +19,7 @@ Examples:
 type Action = (transfer: Transfer, file: string, isForced: boolean) => Promise<void>;
 
 export function define(command: Command): void {
-  command.addHelpText('after', HELP);
+  command.addHelpText('afterAll', HELP);
   const exporting = command
     .command('export')
     .description('write all that a store holds, at one revision, to a file')

@@ -101,6 +101,7 @@ export function define(command: Command): void {
   const flags = addFlags(command, testSettings);
   command
     .argument('[paths...]', 'folders, policy and data files, or bundles')
+    .addHelpText('after', '\nExample:\n  postern test --verbose policies/')
     .action(async (paths: string[]) => {
       const settings = mergeSettings(testSettings, { flags });
       const problems = new ProblemReport(settings.maxErrors);

@@ -14,9 +14,9 @@ const PATIENCE_MS = 120_000;
 const posternUrls = new Set();
 
 /** Starts `postern` with these arguments, and with none of this process's `POSTERN_*` variables. */
-function launch(args, { env, cwd } = {}) {
+function launch(args, { env, cwd, main = MAIN } = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !/^(POSTERN_|NODE_OPTIONS$)/.test(name));
-  const child = spawn(process.execPath, [MAIN, ...args], {
+  const child = spawn(process.execPath, [main, ...args], {
     cwd,
     env: { ...Object.fromEntries(inherited), ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
@@ -39,7 +39,7 @@ export async function runPostern(args, options) {
 /**
  * Starts `postern run ARGS` and stops it when the test ends. Unless `args` say otherwise, it listens on a free
  * loopback port, runs open and, without a `cwd`, stores nothing.
- * Options: `env`, `cwd`, and `bare` to add no flags at all.
+ * Options: `env`, `cwd`, `main` for another installation, and `bare` to add no flags at all.
  */
 export async function startServer(t, args = [], { bare = false, ...options } = {}) {
   const lacks = (pattern) => !bare && !args.some((arg) => pattern.test(arg));

@@ -47,8 +47,8 @@ export class CandidateProcess {
       this.#child.on('exit', (code, signal) => resolve(signal ?? `status ${code}`));
       this.#child.on('error', ({ message }) => resolve(message));
     }).finally(() => this.end());
-    lowerPriority(this.#child);
-    this.#opened = this.#ask({ setup: options.setup });
+    // Only once it has loaded, or on a busy machine it might never begin.
+    this.#opened = this.#ask({ setup: options.setup }).then(() => lowerPriority(this.#child));
   }
 
   get isLoaded(): boolean {
@@ -110,9 +110,9 @@ export class CandidateProcess {
   }
 }
 
-function lowerPriority({ pid }: ChildProcess): void {
+function lowerPriority({ pid, connected }: ChildProcess): void {
   try {
-    if (pid !== undefined) setPriority(pid, constants.priority.PRIORITY_BELOW_NORMAL);
+    if (connected && pid !== undefined) setPriority(pid, constants.priority.PRIORITY_BELOW_NORMAL);
   } catch {
     // It has ended already, or inherited a priority that is lower still.
   }

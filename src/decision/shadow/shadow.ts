@@ -37,7 +37,7 @@ export class Shadow {
   readonly #noted: Noted[] = [];
   readonly #printed: Followed[] = [];
   #printedCharacters = 0;
-  #timer: NodeJS.Timeout | undefined;
+  #isPrintingDue = false;
   #isComparing = false;
 
   constructor(candidate: Candidate, log: DisagreementLog) {
@@ -52,7 +52,7 @@ export class Shadow {
     else if (this.#isFull()) this.skipped.overload++;
     else {
       this.#noted.push({ route, question, decision });
-      this.#timer ??= this.#printAfter(SHORTEST_REST_MS);
+      if (!this.#isPrintingDue) this.#printAfter(SHORTEST_REST_MS);
     }
   }
 
@@ -61,15 +61,17 @@ export class Shadow {
     return waiting >= MAX_WAITING || this.#printedCharacters >= MAX_WAITING_CHARACTERS;
   }
 
-  #printAfter(restMs: number): NodeJS.Timeout {
-    return setTimeout(() => {
+  #printAfter(restMs: number): void {
+    this.#isPrintingDue = true;
+    setTimeout(() => {
       const started = performance.now();
       let taken = 0;
       do this.#print(this.#noted[taken++]!);
       while (taken < this.#noted.length && performance.now() - started < TURN_MS);
       this.#noted.splice(0, taken);
       const nextRestMs = Math.max((performance.now() - started) * REST_PER_WORK, SHORTEST_REST_MS);
-      this.#timer = this.#noted.length > 0 ? this.#printAfter(nextRestMs) : undefined;
+      this.#isPrintingDue = false;
+      if (this.#noted.length > 0) this.#printAfter(nextRestMs);
       if (!this.#isComparing) void this.#compareAll();
     }, restMs).unref();
   }
