@@ -7,6 +7,7 @@ export const SECTIONS = [
   'evaluation',
   'latency',
   'wasm',
+  'workers',
   'cache',
   'decision-logs',
   'scale',

@@ -4,7 +4,7 @@ import { readFile, rm } from 'node:fs/promises';
 import { relative, sep } from 'node:path';
 import { build } from 'esbuild';
 
-const PROGRAMS = ['cli/main', 'engines/isolation/worker-main'];
+const PROGRAMS = ['cli/main', 'cli/workers/worker-main', 'engines/isolation/worker-main'];
 
 /** Bundled code still finds other files from where its own module stands in `dist`. */
 const keepModuleUrls = {

@@ -21,7 +21,7 @@ export function opaCommand() {
   return opa;
 }
 
-// A contender is a `name` and the `command` that serves on a port. It may have a `healthPath`, a `stderrFile`,
+// A contender is a `name` and the `command` that serves on a port. It may have `cores`, a `healthPath`, a `stderrFile`,
 // and `prepare(server)` for what must be sent to it first.
 
 export const parseOnly = {
@@ -82,7 +82,7 @@ async function start(contender) {
   const port = await freePort();
   const url = `http://127.0.0.1:${port}`;
   const startedAt = performance.now();
-  const child = spawn('taskset', ['-c', SERVER_CORE, ...command(port)], {
+  const child = spawn('taskset', ['-c', contender.cores ?? SERVER_CORE, ...command(port)], {
     cwd,
     stdio: ['ignore', 'ignore', openSync(stderrFile, 'a')],
   });

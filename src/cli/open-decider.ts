@@ -6,6 +6,7 @@ import { Sandbox } from '../engines/isolation/sandbox.js';
 import { openModels } from '../state/models.js';
 import { type LiveState, openState } from '../state/open.js';
 import { secretsOf } from '../state/remote/service-config.js';
+import type { Store } from '../state/store/store.js';
 import type { Authorize } from '../state/writes/writer.js';
 import type { PlainObject } from '../value/value.js';
 import type { Parts } from './parts.js';
@@ -16,6 +17,8 @@ type Log = Pick<Logger, 'info' | 'warn' | 'error'>;
 interface Extras {
   readonly excluded?: readonly string[];
   readonly authorize?: Authorize;
+  /** In place of the one that the settings name. */
+  readonly store?: Store;
   readonly decisionLog?: DecisionLog;
   readonly recent?: RecentDecisions;
   /** What policies may see of the config file. */
@@ -30,11 +33,11 @@ export async function openDecider(
   settings: RunSettings,
   log: Log,
   parts: Parts,
-  { excluded = [], authorize, decisionLog, recent, config, isOffline }: Extras = {},
+  { excluded = [], authorize, store, decisionLog, recent, config, isOffline }: Extras = {},
 ): Promise<{ decider: Decider; state: LiveState; sandbox: Sandbox }> {
   const excludedFiles = [...ownFilesOf(settings), ...excluded];
   const sandbox = parts.add(createSandbox(settings, log, { config, isOffline }));
-  const state = parts.add(await openState({ paths, excludedFiles, settings, sandbox, log, authorize }));
+  const state = parts.add(await openState({ paths, excludedFiles, settings, sandbox, log, authorize, store }));
   const models = parts.add(await openModels(settings, log));
   return {
     state,

@@ -42,12 +42,13 @@ export const runSettings = combineSettings(
 export type RunSettings = SettingsOf<typeof runSettings>;
 
 /** From these flags, this process's variables and the config file, in OPA's spellings too. */
-export function readRunSettings(flags: ReadonlyMap<string, readonly string[]>): {
+export function readRunSettings(flags: ReadonlyMap<string, readonly string[]>, config?: RawMapping): {
   settings: RunSettings;
   config: RawMapping;
 } {
   return readSettings(runSettings, {
     flags,
+    config,
     environment: process.env,
     foreign: OPA_VARIABLES,
     translate: translateOpaConfig,

@@ -5,7 +5,8 @@ import { addFlags } from './flags.js';
 import { LogOutput } from './log-output.js';
 import { createLogger, createRecordWriter } from './logger.js';
 import { readRunSettings, runSettings } from './run-settings.js';
-import { openServer, type ServerOptions } from './server.js';
+import type { Server } from './server.js';
+import type { PrimaryOptions } from './workers/primary.js';
 
 const HELP = `
 Each flag is also a variable (POSTERN_CACHE_TTL) and a key of the config file (cache_ttl).
@@ -29,7 +30,8 @@ async function run(paths: readonly string[], flags: ReadonlyMap<string, readonly
       log: createLogger(settings, output),
       writeRecord: createRecordWriter(settings, output),
     };
-    await serveUntilStopped({ paths, settings, config, ...outputs });
+    const open = settings.processCount > 1 ? (await import('./workers/primary.js')).openPrimary : (await import('./server.js')).openServer;
+    await serveUntilStopped(open, { paths, flags, settings, config, ...outputs });
   } finally {
     await output.flush();
   }
@@ -37,9 +39,9 @@ async function run(paths: readonly string[], flags: ReadonlyMap<string, readonly
   process.exit(0);
 }
 
-async function serveUntilStopped(options: ServerOptions): Promise<void> {
+async function serveUntilStopped(open: (options: PrimaryOptions) => Promise<Server>, options: PrimaryOptions): Promise<void> {
   const { settings, log } = options;
-  const opening = openServer(options);
+  const opening = open(options);
   // A SIGHUP that comes during start-up waits for it, where it would otherwise end the process.
   process.on('SIGHUP', () =>
     opening.then(

@@ -6,20 +6,22 @@ import { Guard } from '../auth/guard.js';
 import type { WriteRecord } from '../decision/log/console-sink.js';
 import { openDecisionLogging } from '../decision/log/open.js';
 import { RecentDecisions } from '../decision/log/recent.js';
+import type { LineFile } from '../decision/log/line-file.js';
 import { Repos } from '../gate/repos.js';
 import { type Address, isLocal } from '../http/address.js';
 import { buildApp, DIAGNOSTIC_APIS } from '../http/app.js';
 import { Listeners } from '../http/listeners.js';
 import type { Services } from '../http/services.js';
-import { Monitor } from '../monitor/monitor.js';
+import { type GatherMetrics, Monitor } from '../monitor/monitor.js';
 import { publicConfig } from '../monitor/public-config.js';
 import { RequestMetrics } from '../monitor/request-metrics.js';
 import { type RawMapping, SettingsError } from '../settings/setting.js';
+import type { SharedStore } from '../state/store/store.js';
 import { VERSION } from '../value/version.js';
 import { heedOpaSections } from './opa-config.js';
 import { openDecider } from './open-decider.js';
 import { Parts } from './parts.js';
-import { reloadAll } from './reload.js';
+import { reloadAll, type Reloads } from './reload.js';
 import { type RunSettings, runSettings } from './run-settings.js';
 
 export interface ServerOptions {
@@ -29,6 +31,18 @@ export interface ServerOptions {
   readonly config: RawMapping;
   readonly log: Logger;
   readonly writeRecord: WriteRecord;
+  /** Only in one of several workers, which listens nowhere itself. */
+  readonly shared?: Shared;
+}
+
+/** What the workers of one server have in common. */
+export interface Shared {
+  readonly instanceId: string;
+  readonly store: SharedStore;
+  readonly logFile: LineFile | undefined;
+  readonly gatherMetrics: GatherMetrics;
+  /** Whether another worker sends the status reports. */
+  readonly isSilent: boolean;
 }
 
 export interface Server {
@@ -39,19 +53,26 @@ export interface Server {
   close(): Promise<void>;
 }
 
+/** A server that answers in this process. */
+export interface LocalServer extends Server {
+  readonly services: Services;
+  readonly listeners: { readonly main: Listeners; readonly diagnostic: Listeners | undefined };
+  readonly reloads: Reloads;
+}
+
 const ACCESS_WARNINGS: Partial<Record<AccessState, string>> = {
   Open: 'Running unauthenticated: anyone who can connect may use every route.',
   DefaultDeny: 'No access policy is configured: authenticated callers may only read.',
 };
 
 /** Puts the parts together and listens. If one fails to open, the others are closed again. */
-export async function openServer(options: ServerOptions): Promise<Server> {
+export async function openServer(options: ServerOptions): Promise<LocalServer> {
   const { settings, log } = options;
   const parts = new Parts();
   async function listen(app: FastifyInstance, addresses: readonly Address[]): Promise<Listeners> {
     await parts.add(app).ready();
     const listeners = parts.add(new Listeners(app.routing, { ...settings, addresses }, log));
-    await listeners.open();
+    if (!options.shared) await listeners.open();
     return listeners;
   }
 
@@ -75,6 +96,9 @@ export async function openServer(options: ServerOptions): Promise<Server> {
       shadow: () => services.decider.shadow?.candidate.reload(),
     };
     return {
+      services,
+      listeners: { main, diagnostic },
+      reloads,
       urls: main.urls,
       diagnosticUrls: diagnostic?.urls,
       reload: () => reloadAll(reloads, log),
@@ -87,14 +111,14 @@ export async function openServer(options: ServerOptions): Promise<Server> {
 }
 
 async function openServices(
-  { paths, settings, config, log, writeRecord }: ServerOptions,
+  { paths, settings, config, log, writeRecord, shared }: ServerOptions,
   parts: Parts,
 ): Promise<Services> {
   const guard = new Guard(settings, log);
   heedOpaSections(settings, config, log);
-  const labels = { ...Object.fromEntries(settings.labels), id: randomUUID(), version: VERSION };
+  const labels = { ...Object.fromEntries(settings.labels), id: shared?.instanceId ?? randomUUID(), version: VERSION };
   const shownConfig = { ...publicConfig(config, runSettings), labels };
-  const logging = await openDecisionLogging({ settings, labels, writeRecord, log });
+  const logging = await openDecisionLogging({ settings, labels, writeRecord, log, sharedFile: shared?.logFile });
   const { drop_decision: dropRule, mask_decision: maskRule } = settings.decisionLogs;
   const recent = settings.console ? new RecentDecisions({ labels, dropRule, maskRule }) : undefined;
   const { decider, state, sandbox } = await openDecider(paths, settings, log, parts, {
@@ -102,6 +126,7 @@ async function openServices(
     decisionLog: logging?.log,
     recent,
     config: shownConfig,
+    store: shared?.store,
   });
   if (settings.shadowPaths.length > 0) {
     const { openShadow } = await import('./shadow/open.js');
@@ -118,7 +143,7 @@ async function openServices(
     settings.serverSection?.metrics?.prom?.http_request_duration_seconds?.buckets,
   );
   const monitor = parts.add(
-    new Monitor({ settings, labels, state, decider, logging, requests, writeRecord, log }),
+    new Monitor({ settings, labels, state, decider, logging, requests, writeRecord, log, shared }),
   );
   return {
     decider,

@@ -1,29 +1,25 @@
-import { once } from 'node:events';
 import http from 'node:http';
 import https from 'node:https';
-import type { AddressInfo, Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import type { SecureContextOptions } from 'node:tls';
 import type { Logger } from 'pino';
-import { SettingsError } from '../settings/setting.js';
-import { messageOf, PosternError } from '../value/errors.js';
-import { type Address, describeAddress, type TcpAddress } from './address.js';
+import { messageOf } from '../value/errors.js';
+import { bindAddresses } from './bind.js';
 import { acceptH2c } from './h2c.js';
 import type { ListenSettings } from './settings.js';
 import { dropSlowReaders, timeoutOptions } from './slow-clients.js';
 import { loadTls } from './tls.js';
-import { listenOnSocket } from './unix-socket.js';
 
 /** Longer than the 90 s of Go's client, so that the client closes first and never loses a request to us. */
 const KEEP_ALIVE_MS = 120_000;
 /** As in OPA. The URL counts too, and may hold the input. */
 const MAX_HEADER_BYTES = 2 ** 20;
 const DRAIN_POLL_MS = 20;
-const NO_SUCH_FAMILY = new Set(['EADDRNOTAVAIL', 'EAFNOSUPPORT']);
 
 /** Serves one handler on several addresses. */
 export class Listeners {
   /** Where it listens, with the ports that the system chose. */
-  readonly urls: string[] = [];
+  urls: readonly string[] = [];
   readonly #handler: http.RequestListener;
   readonly #settings: ListenSettings;
   readonly #log: Logger;
@@ -32,7 +28,9 @@ export class Listeners {
   readonly #connections = new Set<Socket>();
   readonly #sessionEnders: (() => void)[] = [];
   readonly #readerChecks: NodeJS.Timeout;
-  #refresh: NodeJS.Timeout | undefined;
+  readonly #refresh: NodeJS.Timeout | undefined;
+  /** For adopted connections, by whether they are secure. */
+  readonly #adopters = new Map<boolean, http.Server>();
 
   constructor(handler: http.RequestListener, settings: ListenSettings, log: Logger) {
     this.#log = log;
@@ -40,22 +38,23 @@ export class Listeners {
     this.#settings = settings;
     this.#tls = loadTls(settings);
     this.#readerChecks = dropSlowReaders(this.#connections, settings.clientTimeoutMs);
+    if (settings.tlsRefreshMs > 0)
+      this.#refresh = setInterval(() => this.#refreshCertificates(), settings.tlsRefreshMs);
   }
 
   async open(): Promise<void> {
-    if (this.#settings.addresses.length === 0) throw new SettingsError('--addr needs at least one address');
-    for (const address of this.#settings.addresses) {
-      try {
-        await this.#listen(address);
-      } catch (error) {
-        throw new PosternError(
-          'listen_failed',
-          `cannot listen on ${describeAddress(address)}: ${messageOf(error)}`,
-        );
-      }
+    this.urls = await bindAddresses(this.#settings, (isSecure) => this.#createServer(isSecure), this.#log);
+  }
+
+  /** Serves a connection that another process has accepted. */
+  adopt(socket: Socket, isSecure: boolean): void {
+    let server = this.#adopters.get(isSecure);
+    if (!server) {
+      this.#adopters.set(isSecure, (server = this.#createServer(isSecure)));
+      // Node.js keeps its timeouts, and knows which connections are idle, only from this event on.
+      server.emit('listening');
     }
-    if (this.#settings.tlsRefreshMs > 0)
-      this.#refresh = setInterval(() => this.#refreshCertificates(), this.#settings.tlsRefreshMs);
+    server.emit('connection', Object.assign(socket.setNoDelay(), { allowHalfOpen: !isSecure }));
   }
 
   /** New connections get what the files now hold. If that is not usable it throws, and nothing changes. */
@@ -83,6 +82,8 @@ export class Listeners {
       for (const socket of this.#connections) if (isLate || socket.bytesRead === 0) socket.destroy();
     }, DRAIN_POLL_MS);
     await Promise.all(closed);
+    // No server waits for the adopted ones.
+    for (const socket of this.#connections) await new Promise((resolve) => socket.once('close', resolve));
     clearInterval(poll);
   }
 
@@ -97,32 +98,7 @@ export class Listeners {
     }
   }
 
-  async #listen(address: Address): Promise<void> {
-    if ('socketPath' in address) {
-      await listenOnSocket(this.#createServer(false), address.socketPath, this.#settings.socketMode);
-      this.urls.push(describeAddress(address));
-    } else if (address.host === 'localhost') {
-      // Clients disagree on which family the name means.
-      const port = await this.#listenOnTcp({ ...address, host: '127.0.0.1' });
-      await this.#listenOnTcp({ ...address, host: '::1', port }).catch((error: NodeJS.ErrnoException) => {
-        if (!NO_SUCH_FAMILY.has(error.code ?? '')) throw error;
-      });
-    } else {
-      await this.#listenOnTcp(address);
-    }
-  }
-
-  async #listenOnTcp({ host, port, scheme = this.#tls ? 'https' : 'http' }: TcpAddress): Promise<number> {
-    const server = this.#createServer(scheme === 'https');
-    await once(server.listen({ host: host || undefined, port }), 'listening');
-    const bound = server.address() as AddressInfo;
-    this.urls.push(describeAddress({ scheme, host: bound.address, port: bound.port }));
-    return bound.port;
-  }
-
   #createServer(isSecure: boolean): http.Server {
-    if (isSecure && !this.#tls)
-      throw new SettingsError('HTTPS needs --tls-cert-file and --tls-private-key-file');
     const options = {
       ...timeoutOptions(this.#settings.clientTimeoutMs),
       keepAliveTimeout: KEEP_ALIVE_MS,
@@ -136,10 +112,6 @@ export class Listeners {
     const track = (socket: Socket): void => {
       this.#connections.add(socket.once('close', () => this.#connections.delete(socket)));
     };
-    // Failing to accept one connection, for want of file descriptors say, must not end the process.
-    server.once('listening', () =>
-      server.on('error', (error) => this.#log.error({ err: error }, 'Cannot accept.')),
-    );
     this.#servers.push(server.on('connection', track).on('secureConnection', track));
     return server;
   }

@@ -9,12 +9,16 @@ import { VERSION } from '../value/version.js';
 import { BundleMetrics } from './bundle-metrics.js';
 import { decisionLogMetrics, decisionMetrics } from './decision-metrics.js';
 import { type Family, gauge, type Labels } from './family.js';
+import { processMetrics } from './prometheus.js';
 import type { RequestMetrics } from './request-metrics.js';
 import type { MonitorSettings } from './settings.js';
 import { shadowMetrics } from './shadow-metrics.js';
 import { statusMetrics } from './status-metrics.js';
 import { StatusReporter } from './status-reporter.js';
 import { storeMetrics } from './store-metrics.js';
+
+/** Gives the metrics of each process of a server. */
+export type GatherMetrics = () => Promise<Family[][]>;
 
 export interface MonitorOptions {
   readonly settings: MonitorSettings & Pick<RemoteSettings, 'services'>;
@@ -25,6 +29,7 @@ export interface MonitorOptions {
   readonly requests: RequestMetrics;
   readonly writeRecord: WriteRecord;
   readonly log: Pick<Logger, 'error'>;
+  readonly shared?: { readonly gatherMetrics: GatherMetrics; readonly isSilent: boolean };
 }
 
 export type PluginStates = Record<string, 'OK' | 'NOT_READY'>;
@@ -96,13 +101,22 @@ export class Monitor {
     ];
   }
 
+  /** With those of Node.js. */
+  async collectAll(): Promise<Family[]> {
+    return [...this.collect(), ...(await processMetrics())];
+  }
+
+  async gather(): ReturnType<GatherMetrics> {
+    return this.#options.shared?.gatherMetrics() ?? [await this.collectAll()];
+  }
+
   close(): void {
     this.#reporter?.close();
   }
 
   #createReporter(): StatusReporter | undefined {
-    const { settings, writeRecord, log } = this.#options;
-    if (!settings.status) return undefined;
+    const { settings, writeRecord, log, shared } = this.#options;
+    if (!settings.status || shared?.isSilent) return undefined;
     const { service, partition_name: partition, console: isPrinted, prometheus } = settings.status;
     return new StatusReporter({
       printStatus: () => this.printStatus(),

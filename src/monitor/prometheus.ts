@@ -9,15 +9,15 @@ export const PROMETHEUS_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
 let processRegistry: PromClient.Registry | undefined;
 
 /** CPU, memory, the event loop and the like. Nothing watches them until the first call. */
-export async function processMetrics(): Promise<object[]> {
+export async function processMetrics(): Promise<Family[]> {
   if (!processRegistry) {
     processRegistry = new (promClient().Registry)();
     promClient().collectDefaultMetrics({ register: processRegistry, eventLoopMonitoringPrecision: 100 });
   }
-  return processRegistry.getMetricsAsJSON();
+  return (await processRegistry.getMetricsAsJSON()) as unknown as Family[];
 }
 
 /** Prometheus's text format, for the families of one process or the totals of several. */
-export function printMetrics(processes: (Family | object)[][]): Promise<string> {
+export function printMetrics(processes: Family[][]): Promise<string> {
   return promClient().AggregatorRegistry.aggregate(processes).metrics();
 }

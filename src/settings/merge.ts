@@ -20,6 +20,8 @@ export interface Sources {
   readonly environment?: Readonly<Record<string, string | undefined>>;
   /** Another program's variables: the flags that they may set, each as `prefix` and the flag's name in capitals. */
   readonly foreign?: { readonly prefix: string; readonly flags: readonly string[] };
+  /** The config file with its overrides, if they have been read already. */
+  readonly config?: RawMapping;
   /** Restates parts of the config file under the keys that are read. */
   readonly translate?: (config: RawMapping) => RawMapping;
 }
@@ -49,7 +51,7 @@ export function readSettings<Declared extends Declarations>(
   const all = Object.values(declarations);
   const usesOf = (setting: Setting): readonly string[] =>
     all.includes(setting) ? (usesInProcess(setting, sources)?.uses ?? []) : [];
-  const { config, sourceOf } = readConfig(usesOf, sources.environment ?? {});
+  const { config, sourceOf } = sources.config ? { config: sources.config, sourceOf: () => 'the config file' } : readConfig(usesOf, sources.environment ?? {});
   const file = sources.translate?.(config) ?? config;
   const faults = [...unknownVariables(all, sources), ...unknownKeys(all, file, sourceOf)];
 

@@ -2,6 +2,7 @@ import type { Caller } from '../models/model.js';
 import type { DataVersion } from '../value/data-version.js';
 import { messageOf, PosternError } from '../value/errors.js';
 import { printJson } from '../value/print-json.js';
+import { Turns } from '../value/turns.js';
 import type { Value } from '../value/value.js';
 import { ownerOf } from './bundle/roots.js';
 import { bind, combine, type Edition, type Origins } from './edition.js';
@@ -12,7 +13,7 @@ import { POLICY_NAMESPACE } from './modules.js';
 import { type CompileOptions, compilePolicies, type Policies } from './policies.js';
 import type { StateSettings } from './settings.js';
 import type { Snapshot } from './snapshot.js';
-import { type CatchUp, type Change, type Store, StoreError } from './store/store.js';
+import { type CatchUp, type Change, type SharedStore, type Store, StoreError } from './store/store.js';
 import { StoredState } from './store/stored-state.js';
 import { guardModelPaths } from './writes/model-paths.js';
 import { DATA_NAMESPACE, placeOf, replay } from './writes/overlay-entry.js';
@@ -21,7 +22,7 @@ import type { Authorize, Plan, Writer } from './writes/writer.js';
 
 export interface StateOptions extends CompileOptions {
   readonly settings: StateSettings;
-  readonly store: Store;
+  readonly store: Store | SharedStore;
   readonly log: Log;
   /** Without it, nobody may write data or policies. */
   readonly authorize?: Authorize;
@@ -52,7 +53,7 @@ export class State {
   /** With `#edition.stored`, always a true copy of the store at one revision. */
   readonly #overlay = new Overlay();
   #edition!: Edition;
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
   #isCatchUpQueued = false;
   #storeFault: string | undefined;
   /** Why the stored policies and data are not in force, after another process wrote what does not fit here. */
@@ -123,8 +124,19 @@ export class State {
     };
   }
 
+  /** Resolves once all that the store now holds has been read. */
+  catchUp(): Promise<void> {
+    return this.#turns.take(() => this.#catchUp());
+  }
+
   #commit(plan: Plan): Promise<Snapshot> {
-    return this.#inTurn(async () => {
+    const { store } = this.#options;
+    // A wait for other workers must not hold up our own turns, for they may be waiting for one of those.
+    return 'inConcert' in store ? store.inConcert(() => this.#commitInTurn(plan)) : this.#commitInTurn(plan);
+  }
+
+  #commitInTurn(plan: Plan): Promise<Snapshot> {
+    return this.#turns.take(async () => {
       let compiled: Policies | undefined;
       for (let attempt = 0; attempt < MAX_COMMIT_ATTEMPTS; attempt++) {
         // Even a refusal must rest on the latest revision.
@@ -157,12 +169,12 @@ export class State {
 
   /** Replaces files or remote bundles, which the store has no part in. Rejects if the result is not valid. */
   replace(change: (origins: Origins) => Partial<Origins> | Promise<Partial<Origins>>): Promise<Snapshot> {
-    return this.#inTurn(async () => this.#recombine({ ...this.#edition, ...(await change(this.#edition)) }));
+    return this.#turns.take(async () => this.#recombine({ ...this.#edition, ...(await change(this.#edition)) }));
   }
 
   /** Swaps in an edition that is made from the current one, as for a delta bundle. */
   amend(change: (edition: Edition) => Edition): Promise<Snapshot> {
-    return this.#inTurn(async () => this.#swap(change(this.#edition)));
+    return this.#turns.take(async () => this.#swap(change(this.#edition)));
   }
 
   /** Resolves once all that the store now holds is in force. */
@@ -178,7 +190,7 @@ export class State {
   /** Waits for the changes that are under way. */
   close(): Promise<void> {
     this.#isCatchUpQueued = true;
-    return this.#inTurn(() => this.#options.store.close());
+    return this.#turns.take(() => this.#options.store.close());
   }
 
   #store(base: number, changes: readonly Change[]): Promise<boolean> {
@@ -189,19 +201,10 @@ export class State {
     });
   }
 
-  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-    const result = this.#queue.then(work);
-    this.#queue = result.then(
-      () => {},
-      () => {},
-    );
-    return result;
-  }
-
   #queueCatchUp(): void {
     if (this.#isCatchUpQueued) return;
     this.#isCatchUpQueued = true;
-    void this.#inTurn(async () => {
+    void this.#turns.take(async () => {
       this.#isCatchUpQueued = false;
       // It is logged, and `fault` tells of it.
       await this.#catchUp().catch(() => {});

@@ -4,6 +4,7 @@ import type { RemoteSettings } from '../../state/remote/settings.js';
 import { consoleSink, type WriteRecord } from './console-sink.js';
 import { DecisionLog } from './decision-log.js';
 import { FileSink } from './file-sink.js';
+import { type LineFile, LocalLineFile } from './line-file.js';
 import { Losses } from './losses.js';
 import type { DecisionLogSettings } from './settings.js';
 import { Uploader } from './uploader.js';
@@ -14,6 +15,8 @@ export interface DecisionLoggingOptions {
   readonly labels: Readonly<Record<string, string>>;
   readonly writeRecord: WriteRecord;
   readonly log: Pick<Logger, 'warn' | 'error'>;
+  /** The file that the settings name, if another process writes it. */
+  readonly sharedFile?: LineFile;
 }
 
 /** The decision log, and those of its parts that an operator asks after. */
@@ -50,7 +53,7 @@ export async function openDecisionLogging(
     return undefined;
   }
 
-  const file = path === undefined ? undefined : new FileSink(path, countLoss);
+  const file = path === undefined ? undefined : new FileSink(options.sharedFile ?? new LocalLineFile(path), countLoss);
   await file?.open();
   const resource = config.resource ?? `logs/${config.partition_name ?? ''}`;
   const graceMs = Math.max(settings.shutdownGraceSeconds, LEAST_GRACE_SECONDS) * 1000;

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { PROMETHEUS_TYPE, printMetrics, processMetrics } from '../../monitor/prometheus.js';
+import { PROMETHEUS_TYPE, printMetrics } from '../../monitor/prometheus.js';
 import { parseJson } from '../../value/parse-json.js';
 import { ApiError } from '../errors.js';
 import { sendJson } from '../reply.js';
@@ -8,7 +8,7 @@ import { isOn, parametersOf } from '../target.js';
 
 export async function metricsRoutes(app: FastifyInstance, { monitor }: Services): Promise<void> {
   app.get('/metrics', { config: { action: 'read', servesStale: true } }, async (_request, reply) =>
-    reply.type(PROMETHEUS_TYPE).send(await printMetrics([[...monitor.collect(), ...(await processMetrics())]])),
+    reply.type(PROMETHEUS_TYPE).send(await printMetrics(await monitor.gather())),
   );
 }
 

@@ -33,6 +33,7 @@ export class BundlePoller {
   /** Of the bundle in force, so that a broken one is fetched again once it is mended under the same tag. */
   #etag = '';
   #supportsLongPoll = true;
+  #wake = new AbortController();
 
   constructor(source: BundleSource, options: PollerOptions) {
     this.#source = source;
@@ -55,14 +56,21 @@ export class BundlePoller {
     });
   }
 
-  /** Resolves after the signal aborts. */
+  /** Ends the wait after the latest poll. */
+  hurry(): void {
+    this.#wake.abort();
+  }
+
+  /** Resolves after the signal aborts and `hurry` is called. */
   async run(): Promise<void> {
     const { signal } = this.#options;
     for (let failures = 0; !signal.aborted;) {
-      const { outcome, durationMs } = await this.#attempt(() => this.#poll());
+      const wasHurried = this.#wake.signal.aborted;
+      this.#wake = new AbortController();
+      const { outcome, durationMs } = await this.#attempt(() => this.#poll(), wasHurried);
       failures = outcome === 'failed' ? failures + 1 : 0;
       const delay = Math.max(this.#delay(failures), SHORTEST_DELAY_MS - durationMs);
-      await sleep(delay, undefined, { signal }).catch(() => {});
+      await sleep(delay, undefined, { signal: this.#wake.signal }).catch(() => {});
     }
   }
 
@@ -121,12 +129,12 @@ export class BundlePoller {
     this.#options.log.info(`activated the bundle ${bundle.name} at revision ${JSON.stringify(revision)}`);
   }
 
-  async #attempt(work: () => Promise<BundleEvent['outcome']>): Promise<BundleEvent> {
+  async #attempt(work: () => Promise<BundleEvent['outcome']>, wasHurried = false): Promise<BundleEvent> {
     const start = performance.now();
     const outcome = await work().catch((error: unknown) => this.#fail(error));
     if (outcome !== 'failed')
       this.#note({ code: undefined, message: undefined, errors: undefined, http_code: undefined });
-    const event = { outcome, status: this.#status, durationMs: performance.now() - start };
+    const event = { outcome, status: this.#status, durationMs: performance.now() - start, wasHurried };
     if (!this.#options.signal.aborted) this.#options.report(event);
     return event;
   }

@@ -40,6 +40,11 @@ export class RemoteBundles {
     this.#listeners.add(listener);
   }
 
+  /** Polls a bundle without waiting for its time. */
+  hurry(name: string): void {
+    this.#pollers.find(({ status }) => status.name === name)?.hurry();
+  }
+
   /** Restores persisted bundles and starts to poll. With a timeout above zero, waits for them all, or rejects. */
   async start(readyTimeoutSeconds: number): Promise<void> {
     for (const poller of this.#pollers) await poller.restore();
@@ -60,6 +65,7 @@ export class RemoteBundles {
 
   async close(): Promise<void> {
     this.#stop.abort();
+    for (const poller of this.#pollers) poller.hurry();
     await this.#running;
   }
 }

@@ -22,4 +22,6 @@ export interface BundleEvent {
   readonly outcome: 'activated' | 'unchanged' | 'failed';
   readonly status: BundleStatus;
   readonly durationMs: number;
+  /** Whether the poll came early, on request. */
+  readonly wasHurried: boolean;
 }

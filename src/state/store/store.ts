@@ -31,6 +31,12 @@ export interface Store {
   close(): Promise<void>;
 }
 
+/** The store of one of the workers of a server. */
+export interface SharedStore extends Store {
+  /** Runs a write while no other worker does, and resolves once what it rests on and made is in force in all. */
+  inConcert<Result>(write: () => Promise<Result>): Promise<Result>;
+}
+
 export type StoreErrorCode = 'store_unavailable' | 'store_corrupt' | 'store_too_new';
 
 export class StoreError extends PosternError<StoreErrorCode> {}
