@@ -124,11 +124,6 @@ export class State {
     };
   }
 
-  /** Resolves once all that the store now holds has been read. */
-  catchUp(): Promise<void> {
-    return this.#turns.take(() => this.#catchUp());
-  }
-
   #commit(plan: Plan): Promise<Snapshot> {
     const { store } = this.#options;
     // A wait for other workers must not hold up our own turns, for they may be waiting for one of those.
@@ -169,7 +164,9 @@ export class State {
 
   /** Replaces files or remote bundles, which the store has no part in. Rejects if the result is not valid. */
   replace(change: (origins: Origins) => Partial<Origins> | Promise<Partial<Origins>>): Promise<Snapshot> {
-    return this.#turns.take(async () => this.#recombine({ ...this.#edition, ...(await change(this.#edition)) }));
+    return this.#turns.take(async () =>
+      this.#recombine({ ...this.#edition, ...(await change(this.#edition)) }),
+    );
   }
 
   /** Swaps in an edition that is made from the current one, as for a delta bundle. */
@@ -179,12 +176,16 @@ export class State {
 
   /** Resolves once all that the store now holds is in force. */
   catchUp(): Promise<void> {
-    return this.#inTurn(() => this.#catchUp());
+    return this.#turns.take(() => this.#catchUp());
   }
 
   /** What the store has taken since a revision, for a copy that is kept elsewhere. */
   storedSince(revision: number): Promise<CatchUp> {
-    return this.#inTurn(() => this.#options.store.changesSince(revision));
+    return this.#turns.take(async () => {
+      // A store tells of a restore only once, and we must be the one who hears.
+      await this.#catchUp();
+      return this.#options.store.changesSince(revision);
+    });
   }
 
   /** Waits for the changes that are under way. */
