@@ -6,7 +6,10 @@ import { startOpa } from '../support/opa-server.js';
 import { needs, opa } from '../support/oracle.js';
 import { compile, evaluation } from '../support/rego.js';
 
-for (const workload of [...generateWorkloads(), ...generateStyles()]) {
+// OPA takes milliseconds over each input of some of these.
+const styles = generateStyles().map((style) => ({ ...style, inputs: style.inputs.slice(0, 60) }));
+
+for (const workload of [...generateWorkloads(), ...styles]) {
   const { name, policy, data, path, inputs } = workload;
   t.test(`${name} gives OPA's answer on every input`, needs({ opa }), async (t) => {
     const server = await startOpa([writeWorkload(workload, t.testdir())]);

@@ -24,7 +24,8 @@ t.test('a module lists its entrypoints', async (t) => {
 });
 
 t.test('a loop that calls nothing still meets the deadline', async (t) => {
-  const file = new ModuleFile(fixtureModule('authz'));
+  const original = fixtureModule('authz');
+  const file = new ModuleFile(original);
   // Two locals, then `loop br 0 end unreachable`.
   file.bodies[file.functionNamed('eval') - file.imports.size] = Uint8Array.of(
     1,
@@ -38,12 +39,10 @@ t.test('a loop that calls nothing still meets the deadline', async (t) => {
     0,
     0x0b,
   );
+  const bytes = Buffer.concat([file.toBytes(), original.subarray(withoutNames(original).length)]);
   const sandbox = openSandbox(t, { limits: { timeoutMs: 200 } });
-  t.equal(loadWasmPolicy('endless.wasm', file.toBytes(), sandbox).warning, undefined, 'it is rewritten');
-  t.equal(
-    (await failureOf(() => askWasm(sandbox, file.toBytes())('authz/allow', {}))).code,
-    'eval_cancel_error',
-  );
+  t.equal(loadWasmPolicy('endless.wasm', bytes, sandbox).warning, undefined, 'it is rewritten');
+  t.equal((await failureOf(() => askWasm(sandbox, bytes)('authz/allow', {}))).code, 'eval_cancel_error');
 });
 
 t.test('a missing built-in is refused by name', async (t) => {
