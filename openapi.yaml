@@ -330,7 +330,7 @@ paths:
       - $ref: '#/components/parameters/Explain'
     get:
       operationId: getQuery
-      summary: Run a Rego query, which may not name http.send
+      summary: Run a Rego query, which may not name http.send or net.lookup_ip_addr
       x-action: export
       parameters:
         - { name: q, in: query, required: true, schema: { type: string } }

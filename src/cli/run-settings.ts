@@ -56,6 +56,8 @@ export function readRunSettings(flags: ReadonlyMap<string, readonly string[]>, c
 }
 
 export function networkOptions(settings: RunSettings): NetworkOptions {
-  const { allowNet, httpSendMaxReply, httpSendCacheSize, tlsKeyFile } = settings;
-  return { allowNet, httpSendMaxReply, httpSendCacheSize, ownKeyFiles: tlsKeyFile ? [tlsKeyFile] : [] };
+  const { allowNet, httpSendMaxReply, httpSendCacheSize, tlsKeyFile, services } = settings;
+  const clientKeyFiles = [...services.values()].map(({ credentials }) => credentials?.client_tls?.private_key);
+  const ownKeyFiles = [tlsKeyFile, ...clientKeyFiles].flatMap((file) => file || []);
+  return { allowNet, httpSendMaxReply, httpSendCacheSize, ownKeyFiles };
 }

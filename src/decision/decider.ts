@@ -30,8 +30,9 @@ export interface DeciderOptions {
   readonly recent?: RecentDecisions;
 }
 
-// Whoever may send a query must not thereby get to send requests from this server.
-const FORBIDDEN_IN_QUERIES = ['http.send'];
+// Whoever may send a query must not thereby get to send requests from this server. Any web page can
+// send one to an open server on its visitor's machine, and a name that is looked up would carry data out.
+const FORBIDDEN_IN_QUERIES = ['http.send', 'net.lookup_ip_addr'];
 
 /** The one way to a decision: route, cache, engine, fail mode, log. */
 export class Decider {

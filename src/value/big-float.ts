@@ -1,3 +1,4 @@
+import { charge } from './meter.js';
 import { decimalParts, numberFromText } from './number.js';
 import type { RegoNumber } from './value.js';
 
@@ -49,6 +50,7 @@ export function toBigFloat(number: RegoNumber): BigFloat {
   const { digits, point } = decimalParts(number);
   const negative = String(number).startsWith('-');
   const scale = point - digits.length;
+  charge(digits.length + Math.abs(scale));
   const fives = 5n ** BigInt(Math.abs(scale));
   return scale < 0 ? quotient(negative, BigInt(digits), fives, scale) : rounded(negative, BigInt(digits) * fives, scale);
 }

@@ -15,6 +15,7 @@ export function compareStrings(a: string, b: string): number {
   if (a === b) return 0;
   const shared = Math.min(a.length, b.length);
   for (let at = 0; at < shared; at++) {
+    if ((at & 1023) === 1023) charge(64);
     const x = a.charCodeAt(at);
     const y = b.charCodeAt(at);
     if (x === y) continue;

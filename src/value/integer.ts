@@ -1,3 +1,4 @@
+import { charge } from './meter.js';
 import { decimalParts } from './number.js';
 import type { RegoNumber } from './value.js';
 
@@ -13,6 +14,7 @@ export function toBigInt(number: RegoNumber): bigint | undefined {
   const { sign, digits, point } = decimalParts(number);
   const zeros = point - digits.length;
   if (zeros < 0 || zeros > MAX_EXPANDED_ZEROS) return undefined;
+  charge(point);
   return BigInt(sign) * BigInt(digits) * 10n ** BigInt(zeros);
 }
 

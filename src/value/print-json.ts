@@ -3,6 +3,7 @@ import { ExactNumber } from './number.js';
 import { setOwn, sortedKeys } from './object.js';
 import { RegoMap } from './rego-map.js';
 import { RegoSet } from './rego-set.js';
+import { replaceCharacters } from './replace-characters.js';
 import type { PlainObject, Value } from './value.js';
 
 export interface JsonStyle {
@@ -18,7 +19,8 @@ const LINE_BREAK = /[\u2028\u2029]/g;
 
 export function quoteJson(text: string, escapeHtml: boolean = true): string {
   if (!NEEDS_ESCAPING.test(text)) return `"${text}"`;
-  return JSON.stringify(text.toWellFormed()).replace(
+  return replaceCharacters(
+    JSON.stringify(text.toWellFormed()),
     escapeHtml ? HTML_OR_LINE_BREAK : LINE_BREAK,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
@@ -50,9 +52,16 @@ function print(value: Value, style: JsonStyle, margin: string): string {
   return text ? `{${text}${margin}}` : '{}';
 }
 
+/** A key within a key is escaped twice, so the text can double with each level. */
+export function printKey(key: Value): string {
+  if (typeof key === 'string') return key;
+  const text = printJson(key);
+  charge(text.length >> 5);
+  return text;
+}
+
 function withStringKeys(map: RegoMap): PlainObject {
   const object: PlainObject = {};
-  for (const [key, value] of map.sortedEntries())
-    setOwn(object, typeof key === 'string' ? key : printJson(key), value);
+  for (const [key, value] of map.sortedEntries()) setOwn(object, printKey(key), value);
   return object;
 }

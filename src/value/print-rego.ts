@@ -2,6 +2,7 @@ import { charge } from './meter.js';
 import { ExactNumber } from './number.js';
 import { objectEntries } from './object.js';
 import { RegoSet } from './rego-set.js';
+import { replaceCharacters } from './replace-characters.js';
 import type { Value } from './value.js';
 
 const NEEDS_ESCAPING = /["\\]|[^\p{L}\p{M}\p{N}\p{P}\p{S} ]/gu;
@@ -32,7 +33,7 @@ export function escapeCharacter(character: string): string {
 }
 
 export function quoteRego(text: string): string {
-  return `"${text.replace(NEEDS_ESCAPING, escapeCharacter)}"`;
+  return `"${replaceCharacters(text, NEEDS_ESCAPING, escapeCharacter)}"`;
 }
 
 /** A value as Rego prints it: `{"k": [1, "x"]}`, `{"a", "b"}`, `set()`. */

@@ -8,10 +8,14 @@ type Primitive = null | boolean | number | string;
 
 /** Text that two values share exactly when they are equal. */
 export function fingerprint(value: Value): string {
-  if (typeof value === 'string') return `"${value.length}:${value}`;
+  if (typeof value === 'string') {
+    charge(value.length >> 3);
+    return `"${value.length}:${value}`;
+  }
   if (typeof value !== 'object' || value === null) return `${value};`;
   if (value instanceof ExactNumber) {
     const { sign, digits, point } = value.decimalParts();
+    charge(digits.length >> 3);
     return `${toEqualDouble(value) ?? `#${sign}.${digits}e${point}`};`;
   }
   if (Array.isArray(value)) return `[${fingerprintAll(value)}]`;

@@ -11,6 +11,8 @@ import { fixtureModule } from '../support/wasm.js';
 
 const CLIENTS = 4;
 const USERS = 50;
+/** Enough for one step of each kind, which a client starts with. */
+const LEAST_TURNS = 10;
 const PAUSE_MS = 20;
 const RELOAD_EVERY_MS = 2000;
 const MEMORY_SAMPLES = 10;
@@ -40,18 +42,18 @@ export async function soak(t, seconds, seed) {
   t.teardown(() => agent.destroy());
   const request = (path, options) => server.request(path, { agent, isChecked: false, ...options });
   const decide = async (path, input) => (await request(`/v1/data/${path}`, { body: { input } })).json.result;
-  const outcome = { counts: {}, wrong: [], memory: [] };
+  const outcome = { counts: {}, faults: [], memory: [] };
   const check = (kind, found, wanted) => {
     outcome.counts[kind] = (outcome.counts[kind] ?? 0) + 1;
-    if (!isDeepStrictEqual(found, wanted)) outcome.wrong.push({ kind, found, wanted });
+    if (!isDeepStrictEqual(found, wanted)) outcome.faults.push({ kind, found, wanted });
   };
   const end = performance.now() + seconds * 1000;
-  const repeat = async (pauseMs, step) => {
+  const repeat = async (pauseMs, step, leastTurns = 1) => {
     let turn = 0;
     do {
       await sleep(pauseMs);
       await step(++turn);
-    } while (performance.now() < end);
+    } while (turn < leastTurns || performance.now() < end);
   };
 
   async function reload(edition) {
@@ -77,7 +79,7 @@ export async function soak(t, seconds, seed) {
     repeat(RELOAD_EVERY_MS, reload),
     repeat((seconds * 1000) / MEMORY_SAMPLES, sampleMemory),
     ...numbers(CLIENTS).map((id) =>
-      repeat(PAUSE_MS, clientOf(`c${id}`, seededRandom(seed + id), { request, decide, check })),
+      repeat(PAUSE_MS, clientOf(`c${id}`, seededRandom(seed + id), { request, decide, check }), LEAST_TURNS),
     ),
   ]);
   return outcome;

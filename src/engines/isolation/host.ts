@@ -19,6 +19,8 @@ export interface PrintedLine {
 }
 
 const MAX_PRINTED_LINES = 10_000;
+const MAX_PRINTED_LENGTH = 2 ** 24;
+const DROPPED = '(further lines were dropped)';
 const NS_PER_MS = 1_000_000n;
 
 /** The real world. It holds printed lines back, since a run that is repeated must not print twice. */
@@ -26,6 +28,7 @@ export class SystemHost implements Host {
   readonly network: Network;
   readonly #settings: HostSettings;
   #printed: PrintedLine[] | undefined;
+  #printedLength = 0;
 
   constructor(settings: HostSettings) {
     this.#settings = settings;
@@ -47,14 +50,17 @@ export class SystemHost implements Host {
   print(line: string, position: Position | undefined): void {
     const printed = (this.#printed ??= []);
     const location = position && { file: position.file, row: position.row, col: position.col };
-    if (printed.length < MAX_PRINTED_LINES) printed.push({ line, location });
-    else printed[MAX_PRINTED_LINES] = { line: '(further lines were dropped)', location };
+    this.#printedLength += line.length;
+    if (printed.length < MAX_PRINTED_LINES && this.#printedLength <= MAX_PRINTED_LENGTH)
+      printed.push({ line, location });
+    else if (printed.at(-1)?.line !== DROPPED) printed.push({ line: DROPPED, location });
   }
 
   /** The lines printed since the last call. */
   takePrinted(): PrintedLine[] | undefined {
     const printed = this.#printed;
     this.#printed = undefined;
+    this.#printedLength = 0;
     return printed;
   }
 }

@@ -83,8 +83,8 @@ function containsRun(context: BuiltinContext, whole: Value[], part: Value[]): bo
   for (let start = 0; start + part.length <= whole.length; start++) {
     let matched = 0;
     while (matched < part.length && equal(whole[start + matched]!, part[matched]!)) matched++;
-    if (matched === part.length) return true;
     context.spend(matched + 1);
+    if (matched === part.length) return true;
   }
   return false;
 }

@@ -3,6 +3,7 @@ import { lookup } from '../../value/lookup.js';
 import { charge } from '../../value/meter.js';
 import { ExactNumber } from '../../value/number.js';
 import { type ObjectBuilder, objectSize, sortedKeys } from '../../value/object.js';
+import { printKey } from '../../value/print-json.js';
 import { RegoMap } from '../../value/rego-map.js';
 import { RegoSet } from '../../value/rego-set.js';
 import { isNumber, isObject, isPlainObject, type PlainObject, type Value } from '../../value/value.js';
@@ -11,6 +12,7 @@ import { EvalError, type Position } from '../errors.js';
 // What generated code calls to read, iterate over and build collections.
 
 const NOTHING: readonly Value[] = [];
+const LONG_TEXT = 2 ** 18;
 const INDEX = /^[+-]?\d+$/;
 
 /** Stored data is addressed by text, so there `1` finds the key `"1"`, and `"1"` an array's second item. */
@@ -73,7 +75,9 @@ export function putUnique(builder: ObjectBuilder, key: Value, value: Value, loca
 
 /** About how many steps a built-in takes to read this operand. */
 export function weigh(value: Value): number {
-  return typeof value === 'string' ? value.length >> 5 : Array.isArray(value) ? value.length : 0;
+  if (typeof value !== 'string') return Array.isArray(value) ? value.length : 0;
+  // The slowest built-ins take far longer than most, so text that they could stall on outweighs any trial.
+  return value.length < LONG_TEXT ? value.length >> 5 : value.length;
 }
 
 /** `walk`: each `[path, value]` in a document, parents first. Paths are left empty if nothing reads them. */
@@ -99,9 +103,18 @@ export function walkDocument(document: Value, withPaths: boolean): Value[] {
 
 /** Charges for every part of a result, so that one too large to print fails within the deadline. */
 export function chargeForParts(value: Value): void {
-  if (typeof value === 'string') charge(weigh(value));
-  if (typeof value !== 'object') return;
-  const parts = value instanceof RegoMap ? value.sortedEntries().flat() : valuesOf(value, false);
-  charge(1 + parts.length);
-  for (const part of parts) chargeForParts(part);
+  if (typeof value === 'string') return charge(value.length >> 5);
+  if (typeof value !== 'object' || value === null) return;
+  if (value instanceof ExactNumber) return chargeForParts(String(value));
+  if (Array.isArray(value) || value instanceof RegoSet) {
+    const items = valuesOf(value, false);
+    charge(1 + items.length);
+    for (const item of items) chargeForParts(item);
+    return;
+  }
+  charge(1);
+  for (const key of keysOf(value, false)!) {
+    charge(printKey(key).length >> 5);
+    chargeForParts(valueAtKey(value, key));
+  }
 }

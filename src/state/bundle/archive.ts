@@ -49,11 +49,10 @@ function* tarEntries(tar: Buffer): Generator<{ path: string; type: string; bytes
   let extended: HeaderData | undefined;
   for (let at = 0; at < tar.length;) {
     if (at + BLOCK > tar.length) break;
-    const header = new (tarHeader().Header)(tar, at, extended);
+    const header = readHeader(tar, at, extended);
     if (header.nullBlock && isBlank(tar.subarray(at, at + 2 * BLOCK))) return;
     const { path = '', type, size = NaN } = header;
-    if (!header.cksumValid || !Number.isSafeInteger(size))
-      throw new FileFault(`not a valid tar archive: bad header at byte ${at}`);
+    if (!header.cksumValid || !Number.isSafeInteger(size) || size < 0) throw badHeader(at);
     const bytes = tar.subarray(at + BLOCK, at + BLOCK + size);
     if (bytes.length < size) break;
     at += BLOCK + Math.ceil(size / BLOCK) * BLOCK;
@@ -69,6 +68,19 @@ function* tarEntries(tar: Buffer): Generator<{ path: string; type: string; bytes
   }
   // An archive that stops between two files would otherwise pass for a smaller bundle.
   throw new FileFault('not a valid tar archive: it ends too early');
+}
+
+function readHeader(tar: Buffer, at: number, extended: HeaderData | undefined): Header {
+  const { Header } = tarHeader();
+  try {
+    return new Header(tar, at, extended);
+  } catch {
+    throw badHeader(at);
+  }
+}
+
+function badHeader(at: number): FileFault {
+  return new FileFault(`not a valid tar archive: bad header at byte ${at}`);
 }
 
 function isBlank(bytes: Buffer): boolean {

@@ -1,4 +1,5 @@
 import { quoteRego } from '../../../value/print-rego.js';
+import { replaceCharacters } from '../../../value/replace-characters.js';
 import { BuiltinError } from '../builtin.js';
 import { fromByteString, toByteString } from '../strings/raw-bytes.js';
 
@@ -20,11 +21,11 @@ export function percentDecode(text: string): string {
 }
 
 export function pathEscape(path: string): string {
-  return toByteString(path).replace(/[^\w.~$&+,/:;=@-]/g, percentEncodeByte);
+  return replaceCharacters(toByteString(path), /[^\w.~$&+,/:;=@-]/g, percentEncodeByte);
 }
 
 export function queryEscape(text: string): string {
-  return toByteString(text).replace(/[^\w.~-]/g, (byte) => (byte === ' ' ? '+' : percentEncodeByte(byte)));
+  return replaceCharacters(toByteString(text), /[^\w.~-]/g, (byte) => (byte === ' ' ? '+' : percentEncodeByte(byte)));
 }
 
 export function queryUnescape(text: string): string {

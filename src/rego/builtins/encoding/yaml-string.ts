@@ -1,3 +1,4 @@
+import { replaceCharacters } from '../../../value/replace-characters.js';
 import { readTimestamp, resolvePlainScalar } from '../../../value/yaml-scalar.js';
 
 /** Text that older readers of YAML would not take for a string. */
@@ -26,7 +27,7 @@ function escapeCharacter(character: string): string {
 
 function doubleQuoted(text: string): string {
   // After a leading byte order mark, OPA escapes every character.
-  return `"${text.replace(text.startsWith('\ufeff') ? /./gsu : NEEDS_ESCAPE, escapeCharacter)}"`;
+  return `"${replaceCharacters(text, text.startsWith('\ufeff') ? /./gsu : NEEDS_ESCAPE, escapeCharacter)}"`;
 }
 
 function literalBlock(text: string, margin: string): string {

@@ -1,5 +1,6 @@
 import { stringToBytes } from '../../../value/bytes.js';
 import { escapeCharacter, quoteRego } from '../../../value/print-rego.js';
+import { replaceCharacters } from '../../../value/replace-characters.js';
 import { skipCharacters } from '../strings/code-points.js';
 import type { Directive } from './go-value.js';
 import { pad } from './pad.js';
@@ -17,7 +18,7 @@ export function quoteCharacter(character: string): string {
 }
 
 export function escapeNonAscii(text: string): string {
-  return text.replace(/[^\0-\x7f]/gu, escapeCharacter);
+  return replaceCharacters(text, /[^\0-\x7f]/gu, escapeCharacter);
 }
 
 function formatHex(text: string, { verb, sharp, space, precision }: Directive): string {

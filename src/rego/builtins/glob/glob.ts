@@ -1,3 +1,4 @@
+import { replaceCharacters } from '../../../value/replace-characters.js';
 import type { Value } from '../../../value/value.js';
 import type { BuiltinContext } from '../../runtime/context.js';
 import type { BuiltinFamily, Specializer } from '../builtin.js';
@@ -36,7 +37,7 @@ export const globs: BuiltinFamily = {
     const text = stringOperand(textOperand, 3);
     return compileGlob(context, pattern)(context, text.toWellFormed(), delimiters);
   },
-  'glob.quote_meta': (_, text) => stringOperand(text, 1).replace(/[*?\\[\]{}]/g, '\\$&'),
+  'glob.quote_meta': (_, text) => replaceCharacters(stringOperand(text, 1), /[*?\\[\]{}]/g, (special) => `\\${special}`),
 };
 
 export const globSpecializers: Record<string, Specializer> = {

@@ -1,3 +1,4 @@
+import { replaceCharacters } from '../../../value/replace-characters.js';
 import type { BuiltinContext } from '../../runtime/context.js';
 import { BuiltinError } from '../builtin.js';
 import { queryEscape } from '../encoding/percent.js';
@@ -106,7 +107,7 @@ export const FUNCTIONS: ReadonlyMap<string, TemplateFunction> = new Map(
     printf: variadic(1, (context, [format, ...values]) =>
       text(goFormat(context, format!.value as string, values)),
     ),
-    html: escaper((plain) => plain.replace(/["'&<>\0]/g, (character) => HTML_ESCAPES[character]!)),
+    html: escaper((plain) => replaceCharacters(plain, /["'&<>\0]/g, (character) => HTML_ESCAPES[character]!)),
     js: escaper(escapeScript),
     urlquery: escaper(queryEscape),
   }),
