@@ -11,6 +11,8 @@ export const SECTIONS = [
   'cache',
   'decision-logs',
   'scale',
+  'request-size',
+  'runaways',
   'large-data',
   'start-up',
   'changes',

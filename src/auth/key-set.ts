@@ -72,8 +72,12 @@ export class KeySet {
 async function readText({ body }: Response): Promise<string> {
   const chunks: Uint8Array[] = [];
   let size = 0;
-  for await (const chunk of (body ?? []) as AsyncIterable<Uint8Array>) {
-    if ((size += chunk.length) > MAX_REPLY_BYTES) throw new Error(`more than ${MAX_REPLY_BYTES} bytes`);
+  const reader = body?.getReader();
+  for (let chunk; (chunk = (await reader?.read())?.value); ) {
+    if ((size += chunk.length) > MAX_REPLY_BYTES) {
+      await reader?.cancel();
+      throw new Error(`more than ${MAX_REPLY_BYTES} bytes`);
+    }
     chunks.push(chunk);
   }
   return new TextDecoder().decode(Buffer.concat(chunks));

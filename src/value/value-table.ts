@@ -8,27 +8,29 @@ type Primitive = null | boolean | number | string;
 
 /** Text that two values share exactly when they are equal. */
 export function fingerprint(value: Value): string {
-  if (typeof value === 'string') {
-    charge(value.length >> 3);
-    return `"${value.length}:${value}`;
-  }
+  if (typeof value === 'string') return `"${value.length}:${value}`;
   if (typeof value !== 'object' || value === null) return `${value};`;
   if (value instanceof ExactNumber) {
     const { sign, digits, point } = value.decimalParts();
-    charge(digits.length >> 3);
     return `${toEqualDouble(value) ?? `#${sign}.${digits}e${point}`};`;
   }
   if (Array.isArray(value)) return `[${fingerprintAll(value)}]`;
   if (value instanceof RegoSet) return `<${fingerprintAll(value.sortedItems())}>`;
   let text = '{';
   for (const [key, item] of objectEntries(value)) text += fingerprint(key) + fingerprint(item);
-  return `${text}}`;
+  return `${paidFor(text)}}`;
 }
 
 function fingerprintAll(items: readonly Value[]): string {
   charge(1 + items.length);
   let text = '';
   for (const item of items) text += fingerprint(item);
+  return paidFor(text);
+}
+
+/** Joining long strings costs nothing until the result is used as a key, which copies it in one piece. */
+function paidFor(text: string): string {
+  charge(text.length >> 5);
   return text;
 }
 
