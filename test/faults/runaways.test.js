@@ -16,7 +16,7 @@ long_lines if count([1 | some line in many(text); print(line)]) > 0
 
 long_text := count(urlquery.encode(input))
 huge_time if not time.date(input)
-long_member := count({many(text)})
+long_member := count({member | some member in array.concat(numbers.range(1, 9), [many(text)])})
 subsets if object.subset(input, input)`;
 
 const askOf = (sandbox) => askRego(sandbox, [{ name: 'r.rego', text: POLICY, version: 1 }]);
@@ -39,7 +39,7 @@ t.test('one long call of a built-in leaves the main thread', async (t) => {
   const cases = [
     ['long_text', 'é'.repeat(300_000), 1_800_000],
     ['huge_time', numberFromText('1e999999'), true],
-    ['long_member', 'a'.repeat(200), 1],
+    ['long_member', 'a'.repeat(200), 10],
     ['subsets', { list: numbers(210_000) }, true],
   ];
   for (const [rule, input, result] of cases) {
