@@ -5,13 +5,13 @@ import { connect } from 'node:http2';
 import { join } from 'node:path';
 import t from 'tap';
 import { startBundleServer } from '../support/bundle-server.js';
-import { loopbackCertificate } from '../support/certificate.js';
 import { configFlag, parseLines, scrape } from '../support/collector.js';
 import { email, gate, repoClient, startWithPeople } from '../support/gates.js';
 import { needs } from '../support/oracle.js';
 import { postgres, startPostgres } from '../support/postgres.js';
 import { runPostern, send, shortTempFolder, startServer } from '../support/server.js';
 import { archiveOf, folderWith, until } from '../support/state.js';
+import { loopbackCertificate } from '../support/x509.js';
 
 const TWO = '--workers=2';
 /** Each request gets a connection of its own, and so the next worker. */
@@ -73,59 +73,64 @@ t.test('roles and gates are shared', async (t) => {
   t.same(await statuses(), [403, 403]);
 });
 
-t.test('every kind of address reaches every worker, and logs and metrics are those of one server', async (t) => {
-  const { cert, key } = loopbackCertificate();
-  const [folder, policies] = [shortTempFolder(t), folderWith({ 'p.rego': 'package p\nx := 1' })];
-  const [socket, logFile, certFile, keyFile] = ['s', 'log', 'cert', 'key'].map((name) => join(folder, name));
-  writeFileSync(certFile, cert);
-  writeFileSync(keyFile, key);
-  const server = await startServer(t, [
-    TWO,
-    policies,
-    ...['http://127.0.0.1:0', '127.0.0.1:0', `unix://${socket}`].map((address) => `--addr=${address}`),
-    '--diagnostic-addr=http://127.0.0.1:0',
-    '--h2c',
-    '--unix-socket-perm=660',
-    `--tls-cert-file=${certFile}`,
-    `--tls-private-key-file=${keyFile}`,
-    `--decision-log-file=${logFile}`,
-    '--set=decision_logs.console=true',
-  ]);
-  t.equal(statSync(socket).mode & 0o777, 0o660);
-  t.equal(logged(server, /^Running unauthenticated/).length, 1);
+t.test(
+  'every kind of address reaches every worker, and logs and metrics are those of one server',
+  async (t) => {
+    const { cert, key } = loopbackCertificate();
+    const [folder, policies] = [shortTempFolder(t), folderWith({ 'p.rego': 'package p\nx := 1' })];
+    const [socket, logFile, certFile, keyFile] = ['s', 'log', 'cert', 'key'].map((name) =>
+      join(folder, name),
+    );
+    writeFileSync(certFile, cert);
+    writeFileSync(keyFile, key);
+    const server = await startServer(t, [
+      TWO,
+      policies,
+      ...['http://127.0.0.1:0', '127.0.0.1:0', `unix://${socket}`].map((address) => `--addr=${address}`),
+      '--diagnostic-addr=http://127.0.0.1:0',
+      '--h2c',
+      '--unix-socket-perm=660',
+      `--tls-cert-file=${certFile}`,
+      `--tls-private-key-file=${keyFile}`,
+      `--decision-log-file=${logFile}`,
+      '--set=decision_logs.console=true',
+    ]);
+    t.equal(statSync(socket).mode & 0o777, 0o660);
+    t.equal(logged(server, /^Running unauthenticated/).length, 1);
 
-  const body = { input: 'x'.repeat(200_000) };
-  for (const url of server.urls) {
-    const replies = await times(8, () => send(url, '/v1/data/p/x', { ...FRESH, body, ca: cert }));
-    t.same(new Set(replies.map(({ json }) => json.result)), new Set([1]), url);
-  }
-  const session = connect(server.url);
-  t.equal((await once(session.request({ ':path': '/health' }), 'response'))[0][':status'], 200, 'h2c');
-  session.destroy();
+    const body = { input: 'x'.repeat(200_000) };
+    for (const url of server.urls) {
+      const replies = await times(8, () => send(url, '/v1/data/p/x', { ...FRESH, body, ca: cert }));
+      t.same(new Set(replies.map(({ json }) => json.result)), new Set([1]), url);
+    }
+    const session = connect(server.url);
+    t.equal((await once(session.request({ ':path': '/health' }), 'response'))[0][':status'], 200, 'h2c');
+    session.destroy();
 
-  const [diagnosticUrl] = logged(server, /^Listening/)[0]['diagnostic-addrs'];
-  const totals = () => scrape({ request: (path) => send(diagnosticUrl, path, FRESH) });
-  const decisions = 'postern_decisions_total{engine="rego"}';
-  t.match(await totals(), { [decisions]: 24, postern_workers: 2 });
-  await replace(server, pidsOf(server).slice(0, 1), 'SIGTERM');
-  t.match(await totals(), { [decisions]: 24, postern_workers: 2, postern_worker_replacements_total: 1 });
+    const [diagnosticUrl] = logged(server, /^Listening/)[0]['diagnostic-addrs'];
+    const totals = () => scrape({ request: (path) => send(diagnosticUrl, path, FRESH) });
+    const decisions = 'postern_decisions_total{engine="rego"}';
+    t.match(await totals(), { [decisions]: 24, postern_workers: 2 });
+    await replace(server, pidsOf(server).slice(0, 1), 'SIGTERM');
+    t.match(await totals(), { [decisions]: 24, postern_workers: 2, postern_worker_replacements_total: 1 });
 
-  renameSync(logFile, `${logFile}.old`);
-  writeFileSync(join(policies, 'p.rego'), 'package p\nx := 2');
-  const reloadCount = logged(server, /^Reload finished/).length;
-  process.kill(server.pid, 'SIGHUP');
-  await until(() => logged(server, /^Reload finished/).length > reloadCount);
-  t.same(await resultsOf(server, 'p/x'), [2]);
+    renameSync(logFile, `${logFile}.old`);
+    writeFileSync(join(policies, 'p.rego'), 'package p\nx := 2');
+    const reloadCount = logged(server, /^Reload finished/).length;
+    process.kill(server.pid, 'SIGHUP');
+    await until(() => logged(server, /^Reload finished/).length > reloadCount);
+    t.same(await resultsOf(server, 'p/x'), [2]);
 
-  t.match(await server.stop(), { status: 0 });
-  t.notOk(existsSync(socket));
-  const events = [`${logFile}.old`, logFile].map((path) => parseLines(readFileSync(path, 'utf8')));
-  t.equal(events.flat().length, 28);
-  t.equal(events[1].filter(({ result }) => result === 2).length, 4, 'the file was reopened');
-  t.equal(new Set(events.flat().map(({ labels }) => labels.id)).size, 1);
-  t.equal(logged(server, /^Decision Log/).length, 28);
-  t.equal(new Set(server.logs().flatMap(({ req_id: id, worker }) => (id && worker) || [])).size, 2);
-});
+    t.match(await server.stop(), { status: 0 });
+    t.notOk(existsSync(socket));
+    const events = [`${logFile}.old`, logFile].map((path) => parseLines(readFileSync(path, 'utf8')));
+    t.equal(events.flat().length, 28);
+    t.equal(events[1].filter(({ result }) => result === 2).length, 4, 'the file was reopened');
+    t.equal(new Set(events.flat().map(({ labels }) => labels.id)).size, 1);
+    t.equal(logged(server, /^Decision Log/).length, 28);
+    t.equal(new Set(server.logs().flatMap(({ req_id: id, worker }) => (id && worker) || [])).size, 2);
+  },
+);
 
 t.test('a replacement that cannot start is tried again, and then all answer alike', async (t) => {
   const policies = folderWith({ 'p.rego': 'package p\nx := 1' });
@@ -150,7 +155,10 @@ t.test('a replacement that cannot start is tried again, and then all answer alik
   t.match(await work, [{ status: 204 }, [2]], 'what waited for a dead worker goes on');
 
   await server.stop('SIGKILL');
-  await t.resolves(until(() => !isRunning(kept)), 'workers do not outlive the primary');
+  await t.resolves(
+    until(() => !isRunning(kept)),
+    'workers do not outlive the primary',
+  );
 });
 
 function isRunning(pid) {
@@ -168,7 +176,10 @@ t.test('a worker without a remote bundle gets no connections, and a new version 
   const serve = (version) => service.serve(archiveOf({ 'data.json': `{"v": ${version}}` }), `v${version}`);
   serve(1);
   const polling = { min_delay_seconds: 3600, max_delay_seconds: 3600 };
-  const config = configFlag({ services: { s: { url: service.url } }, bundles: { b: { service: 's', polling } } });
+  const config = configFlag({
+    services: { s: { url: service.url } },
+    bundles: { b: { service: 's', polling } },
+  });
   const server = await startServer(t, [TWO, config, '--store=memory']);
   await until(async () => (await resultsOf(server, 'v')).join() === '1');
   service.answer = (_, response) => response.writeHead(500).end();
@@ -199,7 +210,8 @@ t.test('a failure to start is told once, as by one process', async (t) => {
     [`--addr=${live.url}`, '--store=memory'],
   ];
   for (const args of failures) {
-    const run = (count) => runPostern(['run', '--unauthenticated', '--log-level=error', `--workers=${count}`, ...args]);
+    const run = (count) =>
+      runPostern(['run', '--unauthenticated', '--log-level=error', `--workers=${count}`, ...args]);
     const alone = await run(1);
     t.equal(alone.status, 1);
     t.same(await run(2), alone);
