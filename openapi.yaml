@@ -535,7 +535,7 @@ paths:
           content:
             application/json:
               schema: { $ref: '#/components/schemas/AuthzenMetadata' }
-        '400': { $ref: '#/components/responses/AuthzenError' }
+        '400': { $ref: '#/components/responses/BadMetadataRequest' }
         '401': { $ref: '#/components/responses/AuthzenError' }
         '403': { $ref: '#/components/responses/AuthzenError' }
         '429': { $ref: '#/components/responses/AuthzenError' }
@@ -1121,6 +1121,11 @@ components:
       content:
         application/json:
           schema: { type: string }
+    BadMetadataRequest:
+      description: What went wrong, as one string. A URL that cannot be decoded reaches no route, and gets the usual error.
+      content:
+        application/json:
+          schema: { oneOf: [{ type: string }, { $ref: '#/components/schemas/Error' }] }
     Failed:
       description: The evaluation failed, and no fail mode answered for it.
       content: *error

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { gzipSync } from 'node:zlib';
-import { compileWasm } from '#postern/engines/wasm/compile.js';
+import { Sandbox } from '#postern/engines/isolation/sandbox.js';
+import { loadWasmPolicy } from '#postern/engines/wasm/wasm-engine.js';
 import { decodeOwners, Owners } from '#postern/gate/owners.js';
 import { compileModelPolicies } from '#postern/models/policies.js';
 import { BuiltinError } from '#postern/rego/builtins/builtin.js';
@@ -54,11 +55,23 @@ const TAR = tarOf([
 const ENTRIES = [{ namespace: 'data', key: 'a', text: '{"b":1}' }];
 const EXPORT = (await collect(printExport({ revision: 3, entries: ENTRIES }))).join('');
 const SETTINGS = settingsWith();
+const SANDBOX = new Sandbox();
 const MODULE = fixtureModule('authz');
 
 const CALLS = [
-  ['graphql.parse', 'query Q($a: Int = 1) { f(a: $a) { ...on T { g } } }', 'type Query { f(a: Int): T } type T { g: [ID!] }'],
-  ['json.match_schema', { a: ['x'] }, { properties: { a: { items: { $ref: '#/definitions/s' } } }, definitions: { s: { pattern: '^x+$', format: 'email' } } }],
+  [
+    'graphql.parse',
+    'query Q($a: Int = 1) { f(a: $a) { ...on T { g } } }',
+    'type Query { f(a: Int): T } type T { g: [ID!] }',
+  ],
+  [
+    'json.match_schema',
+    { a: ['x'] },
+    {
+      properties: { a: { items: { $ref: '#/definitions/s' } } },
+      definitions: { s: { pattern: '^x+$', format: 'email' } },
+    },
+  ],
   ['json.patch', { a: [1] }, [{ op: 'move', from: '/a/0', path: '/b~1c' }]],
   ['io.jwt.decode', `${base64url({ alg: 'HS256' })}.${base64url({ a: 1 })}.c2ln`],
   ['net.cidr_merge', ['10.0.0.0/24', '2001:db8::/32', '::ffff:1.2.3.4/120']],
@@ -124,10 +137,7 @@ export const PARSERS = {
     read: (whole) => call(...whole),
   },
   WASM: {
-    ...fromBytes(MODULE, (bytes) => {
-      if (!WebAssembly.validate(bytes)) throw new PosternError('wasm_invalid', 'V8 refuses it');
-      compileWasm(bytes);
-    }),
+    ...fromBytes(MODULE, (bytes) => loadWasmPolicy('policy.wasm', bytes, SANDBOX)),
     share: 0.1,
   },
   bundles: fromBytes(TAR, async (bytes) =>
@@ -142,7 +152,11 @@ export const PARSERS = {
   ),
   'store exports': fromText(EXPORT, async (text) => {
     const { revision, entries } = await parseExport(text.split('\n'));
-    assert.deepEqual([revision, await collect(entries)], [3, ENTRIES], 'damage is never read as other content');
+    assert.deepEqual(
+      [revision, await collect(entries)],
+      [3, ENTRIES],
+      'damage is never read as other content',
+    );
   }),
   '--set': fromText(String.raw`a.b[0].c=d\,e,f={g,h},i=null`, parseOverrides),
 };

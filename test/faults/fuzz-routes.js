@@ -12,7 +12,8 @@ const FILES = {
   'p.rego': 'package p\necho := input\nallow if input.a == 1',
   'authzen.rego': 'package authzen\nallow if input.subject.id == "a"',
   'p.cedar': 'permit(principal, action, resource) when { context.a == 1 };',
-  'branch-policy.yaml': 'version: 1\ngroups: {g: [a]}\nrules: [{id: r, allow: {actors: {group: g}, actions: [read]}}]',
+  'branch-policy.yaml':
+    'version: 1\ngroups: {g: [a]}\nrules: [{id: r, allow: {actors: {group: g}, actions: [read]}}]',
 };
 
 /** One input with the fields of every model, so that damage reaches past their first checks. */
@@ -43,7 +44,12 @@ const LIKELY = {
 };
 
 const resolve = (node) =>
-  node.$ref ? node.$ref.split('/').slice(1).reduce((parent, key) => parent[key], description) : node;
+  node.$ref
+    ? node.$ref
+        .split('/')
+        .slice(1)
+        .reduce((parent, key) => parent[key], description)
+    : node;
 
 function valueFor(random, node = {}, name = '') {
   if (Object.hasOwn(LIKELY, name)) return random.pick(LIKELY[name]);
@@ -81,7 +87,7 @@ function requestFor(random, { template, method, parameters, content }) {
     if (!required && random.chance(0.7)) continue;
     const value = valueFor(random, schema, name);
     const text = escaped(sometimes(damageText, typeof value === 'string' ? value : JSON.stringify(value)));
-    if (place === 'path') path = path.replace(`{${name}}`, () => text);
+    if (place === 'path') path = path.replace(`{${name}}`, () => text || '%20');
     else if (place === 'query') query.push(`${name}=${text}`);
     else headers[name] = text;
   }
@@ -109,7 +115,10 @@ export async function fuzzRoutes(t, rounds, seed) {
     const { path, ...request } = requestFor(random, operation);
     const fault = (cause) => outcome.faults.push({ path, ...request, body: String(request.body), cause });
     try {
-      const { status, text } = await server.request(path, { ...request, signal: AbortSignal.timeout(60_000) });
+      const { status, text } = await server.request(path, {
+        ...request,
+        signal: AbortSignal.timeout(60_000),
+      });
       outcome.statuses[status] = (outcome.statuses[status] ?? 0) + 1;
       if (/unexpected error|eval_internal_error/.test(text)) fault(text);
     } catch (error) {
