@@ -2,7 +2,7 @@ import { SettingsError } from '../settings/setting.js';
 
 export type AccessState = 'Open' | 'DefaultDeny' | 'PolicyEnabled';
 
-export interface AccessConfiguration {
+interface AccessConfiguration {
   readonly hasCredentials: boolean;
   readonly hasAccessPolicy: boolean;
   /** Whether the operator asked, in so many words, to run without authentication. */

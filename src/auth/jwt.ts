@@ -6,7 +6,7 @@ import { canonicalIdentity } from '../models/identity.js';
 import { AccessError, type Credential } from './credential.js';
 import type { Keys, KeySet } from './key-set.js';
 
-export interface Issuer {
+interface Issuer {
   readonly name: string;
   readonly audience: string;
   readonly keys: KeySet;

@@ -1,7 +1,7 @@
 import type { Answer } from '../engines/engine.js';
-import { startsWith } from '../state/bundle/roots.js';
 import type { Snapshot } from '../state/snapshot.js';
 import { lookupPath } from '../value/lookup.js';
+import { startsWith } from '../value/path.js';
 import type { Value } from '../value/value.js';
 import { closestAbove, type Path } from './path.js';
 

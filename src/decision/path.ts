@@ -1,6 +1,6 @@
 import { SettingsError } from '../settings/setting.js';
 import { scalar } from '../settings/types.js';
-import { startsWith } from '../state/bundle/roots.js';
+import { splitPath, startsWith } from '../value/path.js';
 
 export type Path = readonly string[];
 
@@ -13,7 +13,7 @@ export function parsePath(text: string): Path {
   if (text === '') throw new SettingsError('expected a path such as authz/allow, or / for every path');
   if (/^\/?v[01]\/data(\/|$)|^data\./.test(text) || text.includes('*'))
     throw new SettingsError('expected a plain path under data, such as authz/allow');
-  return text.split('/').filter((segment) => segment !== '');
+  return splitPath(text);
 }
 
 /** The type of a setting that names one document. */

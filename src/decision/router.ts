@@ -2,9 +2,9 @@ import type { Engine } from '../engines/engine.js';
 import { modelEngine } from '../engines/model-engine.js';
 import type { UpstreamEngine } from '../engines/upstream-engine.js';
 import type { Model } from '../models/model.js';
-import { startsWith } from '../state/bundle/roots.js';
 import type { Snapshot } from '../state/snapshot.js';
 import { lookupPath } from '../value/lookup.js';
+import { overlap } from '../value/path.js';
 import { failModeOf } from './fail-mode.js';
 import { closestAbove, printPath, type Path } from './path.js';
 import type { DecisionSettings, FailMode } from './settings.js';
@@ -118,5 +118,5 @@ export class Router {
 }
 
 function overlaps(mounts: readonly Mount[], path: Path): boolean {
-  return mounts.some((mount) => startsWith(path, mount.path) || startsWith(mount.path, path));
+  return mounts.some((mount) => overlap(path, mount.path));
 }

@@ -3,6 +3,7 @@ import type Https from 'node:https';
 import { urlToHttpOptions } from 'node:url';
 import { messageOf, PosternError } from '../value/errors.js';
 import { lazyPackage } from '../value/lazy.js';
+import { readAtMost } from '../value/read-at-most.js';
 
 const https = lazyPackage<typeof Https>('node:https');
 
@@ -12,7 +13,7 @@ export class UpstreamError extends PosternError<'upstream_failed'> {
   }
 }
 
-export interface UpstreamLimits {
+interface UpstreamLimits {
   readonly timeoutMs: number;
   readonly maxReplyBytes: number;
 }
@@ -83,13 +84,8 @@ export class UpstreamClient {
       response.destroy();
       throw new UpstreamError(this.name, `status ${status}`);
     }
-    const chunks: Buffer[] = [];
-    let size = 0;
-    for await (const chunk of response as AsyncIterable<Buffer>) {
-      if ((size += chunk.length) > this.#limits.maxReplyBytes)
-        throw new UpstreamError(this.name, `a reply of more than ${this.#limits.maxReplyBytes} bytes`);
-      chunks.push(chunk);
-    }
-    return Buffer.concat(chunks).toString();
+    const { maxReplyBytes } = this.#limits;
+    const tooLarge = (): Error => new UpstreamError(this.name, `a reply of more than ${maxReplyBytes} bytes`);
+    return (await readAtMost(response, maxReplyBytes, tooLarge)).toString();
   }
 }

@@ -10,7 +10,7 @@ import { Rulebooks } from './rulebook.js';
 import type { GateSettings } from './settings.js';
 import type { Main } from './source.js';
 
-export interface Merge {
+interface Merge {
   readonly repo: string;
   readonly branch: string;
   readonly actor: string | undefined;

@@ -8,7 +8,7 @@ import { GatePolicy } from './policy.js';
 import type { Main, MainFiles } from './source.js';
 
 /** All that one revision of `main` says about merges. */
-export interface Rulebook {
+interface Rulebook {
   /** Sorted by name. */
   readonly gates: readonly GatePolicy[];
   readonly owners: Owners;

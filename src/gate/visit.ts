@@ -5,7 +5,7 @@ import type { Entry, State } from '../state/state.js';
 import type { StoredState } from '../state/store/stored-state.js';
 import { GateError } from './errors.js';
 
-export interface VisitOptions {
+interface VisitOptions {
   readonly state: Pick<State, 'current' | 'write'>;
   readonly bootstrapAdmin: string | undefined;
   readonly call: RepoCall;

@@ -9,7 +9,7 @@ import { countRequest } from './limits.js';
 import { whenReady } from './reply.js';
 import type { Services } from './services.js';
 
-export interface DeclaredRoute {
+interface DeclaredRoute {
   readonly method: string;
   readonly url: string;
   /** `role`: any known caller gets as far as the route, which asks the repository's role table. */

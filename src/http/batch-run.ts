@@ -5,7 +5,7 @@ import type { Decision, Question } from '../decision/decision.js';
 import { ApiError, describeError, type Failure } from './errors.js';
 import type { Services } from './services.js';
 
-export interface BatchPlan<Item> {
+interface BatchPlan<Item> {
   readonly items: readonly Item[];
   /** Whether an item must wait for the one before it. */
   readonly isSequential?: boolean;
@@ -17,7 +17,7 @@ export interface BatchPlan<Item> {
   isSettled?(): boolean;
 }
 
-export interface BatchResult {
+interface BatchResult {
   readonly batch: Batch;
   /** In the order of the items. */
   readonly printed: readonly string[];

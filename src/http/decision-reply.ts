@@ -6,7 +6,7 @@ import { VERSION } from '../value/version.js';
 import type { DataTarget } from './data-target.js';
 
 /** Readings of `performance.now()`. */
-export interface Timing {
+interface Timing {
   readonly started: number;
   readonly parsed: number;
 }

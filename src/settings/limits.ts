@@ -1,4 +1,4 @@
-import type { Declarations, SettingsOf } from './setting.js';
+import type { Declarations } from './setting.js';
 import { integer } from './types.js';
 
 /** Limits that hold in more than one part. */
@@ -10,5 +10,3 @@ export const limitSettings = {
     help: 'deepest nesting of a JSON or YAML document',
   },
 } satisfies Declarations;
-
-export type LimitSettings = SettingsOf<typeof limitSettings>;

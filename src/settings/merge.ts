@@ -14,7 +14,7 @@ import {
 } from './setting.js';
 import { didYouMean } from './suggest.js';
 
-export interface Sources {
+interface Sources {
   /** Each use of each flag, by the setting's name. */
   readonly flags?: ReadonlyMap<string, readonly string[]>;
   readonly environment?: Readonly<Record<string, string | undefined>>;
@@ -89,8 +89,12 @@ function usesInProcess(
   if (setting.fileOnly) return undefined;
   const uses = flags?.get(setting.name);
   if (uses) return { uses, origin: `--${setting.name}` };
-  const foreignVariable = foreign?.flags.includes(setting.name) ? variableOf(setting, foreign.prefix) : undefined;
-  const origin = [variableOf(setting), setting.otherVariable, foreignVariable].find((name) => name && environment?.[name]);
+  const foreignVariable = foreign?.flags.includes(setting.name)
+    ? variableOf(setting, foreign.prefix)
+    : undefined;
+  const origin = [variableOf(setting), setting.otherVariable, foreignVariable].find(
+    (name) => name && environment?.[name],
+  );
   return origin ? { uses: [environment![origin]!], origin } : undefined;
 }
 
@@ -103,8 +107,16 @@ function unknownVariables(all: readonly Setting[], { environment = {}, foreign }
       .map((name) => `unknown variable ${name}${didYouMean(name, known, prefix)}`);
   };
   return [
-    ...unknown(VARIABLE_PREFIX, all.filter(({ fileOnly }) => !fileOnly)),
-    ...(foreign ? unknown(foreign.prefix, all.filter(({ name }) => foreign.flags.includes(name))) : []),
+    ...unknown(
+      VARIABLE_PREFIX,
+      all.filter(({ fileOnly }) => !fileOnly),
+    ),
+    ...(foreign
+      ? unknown(
+          foreign.prefix,
+          all.filter(({ name }) => foreign.flags.includes(name)),
+        )
+      : []),
   ];
 }
 

@@ -1,8 +1,8 @@
 import { PosternError } from '../value/errors.js';
 
-export class FreshnessError extends PosternError<'revision_not_reached' | 'replica_stale'> {}
+class FreshnessError extends PosternError<'revision_not_reached' | 'replica_stale'> {}
 
-export interface FreshnessSettings {
+interface FreshnessSettings {
   /** 0 for no bound. */
   readonly maxStalenessMs: number;
   readonly catchUpWaitMs: number;

@@ -1,8 +1,8 @@
 import type { Module, RegoVersion, SourceFile } from '../rego/syntax/ast.js';
 import { parseModule } from '../rego/syntax/parse.js';
+import { startsWith } from '../value/path.js';
 import type { Bundle } from './bundle/bundle.js';
 import { checkPackages } from './bundle/packages.js';
-import { startsWith } from './bundle/roots.js';
 import type { Files } from './load/files.js';
 import type { Problems } from './load/problems.js';
 import type { StoredState } from './store/stored-state.js';
@@ -18,7 +18,7 @@ export interface ModuleSources {
   readonly stored: StoredState;
 }
 
-export interface GatheredModules {
+interface GatheredModules {
   readonly byId: ReadonlyMap<string, Module>;
   /** What was left out because a bundle owns its package. */
   readonly warnings: readonly string[];

@@ -1,8 +1,9 @@
 import type { Sandbox } from '../engines/isolation/sandbox.js';
 import { loadWasmPolicy, type WasmPolicy } from '../engines/wasm/wasm-engine.js';
 import type { RuleNode } from '../rego/check/rule-tree.js';
+import { startsWith } from '../value/path.js';
 import type { Bundle, WasmModule } from './bundle/bundle.js';
-import { describeRoots, startsWith } from './bundle/roots.js';
+import { describeRoots } from './bundle/roots.js';
 import type { Problems } from './load/problems.js';
 
 export interface BundledWasm {
@@ -11,7 +12,7 @@ export interface BundledWasm {
   readonly policy: WasmPolicy;
 }
 
-export interface WasmOptions {
+interface WasmOptions {
   readonly sandbox: Sandbox;
   /** With `--prefer-source`, the rules that there is source for. */
   readonly preferredRules: RuleNode | undefined;

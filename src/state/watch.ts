@@ -10,7 +10,7 @@ const QUIET_MS = 100;
 /** Files that never come to rest are loaded as they are after this many looks. */
 const MAX_LOOKS = 20;
 
-export interface WatchOptions {
+interface WatchOptions {
   /** What `survey` gave before the files were loaded. */
   readonly loaded: Survey;
   readonly survey: () => Survey;

@@ -1,5 +1,5 @@
 /** Counts work, and throws to stop it. */
-export interface Meter {
+interface Meter {
   spend(steps: number): void;
 }
 

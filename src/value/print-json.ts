@@ -6,7 +6,7 @@ import { RegoSet } from './rego-set.js';
 import { replaceCharacters } from './replace-characters.js';
 import type { PlainObject, Value } from './value.js';
 
-export interface JsonStyle {
+interface JsonStyle {
   /** Puts each item on its own line, indented by this text per level. */
   readonly indent?: string;
   /** Whether `<`, `>` and `&` are escaped, as in OPA's replies. On unless `false`. */

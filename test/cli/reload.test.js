@@ -1,14 +1,10 @@
 import { join } from 'node:path';
 import t from 'tap';
+import { accessPolicy } from '../support/access.js';
 import { loopbackCertificate } from '../support/x509.js';
 import { startServer } from '../support/server.js';
 import { folderWith, until, writeFiles } from '../support/state.js';
 
-const accessPolicy = (action) => ({
-  version: 1,
-  groups: { staff: ['ann'] },
-  rules: [{ id: 'only', allow: { actors: { group: 'staff' }, actions: [action] } }],
-});
 const tlsFlags = (folder) => [
   `--tls-cert-file=${join(folder, 'cert')}`,
   `--tls-private-key-file=${join(folder, 'key')}`,
@@ -23,7 +19,11 @@ const outcomeOf = (server, path, { cert }, token) =>
 
 t.test('SIGHUP reloads the certificate, the tokens and the access policy', async (t) => {
   const [first, second] = [loopbackCertificate(), loopbackCertificate()];
-  const folder = folderWith({ ...first, tokens: { ann: 'old' }, 'access.yaml': accessPolicy('read') });
+  const folder = folderWith({
+    ...first,
+    tokens: { ann: 'old' },
+    'access.yaml': accessPolicy({ ann: ['read'] }),
+  });
   const server = await startServer(t, [
     ...tlsFlags(folder),
     `--tokens-file=${join(folder, 'tokens')}`,
@@ -48,7 +48,7 @@ t.test('SIGHUP reloads the certificate, the tokens and the access policy', async
 
   t.strictSame(await outcomes(), [403, 'untrusted', 'untrusted']);
   t.strictSame(
-    await reload({ ...second, tokens: { ann: 'new' }, 'access.yaml': accessPolicy('export') }),
+    await reload({ ...second, tokens: { ann: 'new' }, 'access.yaml': accessPolicy({ ann: ['export'] }) }),
     [],
   );
   t.strictSame(await outcomes(), ['untrusted', 401, 200]);

@@ -90,10 +90,17 @@ const SAVINGS = {
 };
 
 const SERVE = [
-  ...['--config-file=config.yaml', '--set-file=labels.owner=label.txt', '--store=memory'],
-  ...['--tokens-file=tokens.yaml', '--access-policy=access.yaml', '--zddc-root=tree'],
-  ...['--addr=https://127.0.0.1:0', '--tls-cert-file=cert.pem', '--tls-private-key-file=key.pem'],
-  ...['served', 'bundle.tar.gz'],
+  '--config-file=config.yaml',
+  '--set-file=labels.owner=label.txt',
+  '--store=memory',
+  '--tokens-file=tokens.yaml',
+  '--access-policy=access.yaml',
+  '--zddc-root=tree',
+  '--addr=https://127.0.0.1:0',
+  '--tls-cert-file=cert.pem',
+  '--tls-private-key-file=key.pem',
+  'served',
+  'bundle.tar.gz',
 ];
 const TEST = ['test', '--branch-policy=served/branch-policy.yaml', 'served', 'cases.tests.yaml'];
 const evalOf = (input) => ['eval', '--format=raw', `--input=${input}`, 'input'];

@@ -6,6 +6,7 @@ import { checkVersion, YamlFile, type YamlNode } from '../../models/yaml-file.js
 import { parseData } from '../../state/load/read-file.js';
 import { lookupPath } from '../../value/lookup.js';
 import { DEFAULT_MAX_DEPTH } from '../../value/parse-json.js';
+import { splitPath } from '../../value/path.js';
 import type { PlainObject, Value } from '../../value/value.js';
 
 export interface Case {
@@ -36,7 +37,7 @@ export function readCases(source: SourceFile): Case[] {
     return {
       id: readId(file, id, ids),
       line,
-      path: splitPath(file.text(path, 'path') ?? ''),
+      path: readPath(file.text(path, 'path') ?? ''),
       input: valueOf('input'),
       expect,
     };
@@ -61,10 +62,7 @@ function readBranchCase(
 }
 
 /** `authz/allow`, `/v1/data/authz/allow` or `data.authz.allow`. */
-function splitPath(path: string): string[] {
+function readPath(path: string): string[] {
   if (/^data\.[^/]+$/.test(path)) return path.split('.').slice(1);
-  return path
-    .replace(/^\/?v1\/data(?=\/|$)/, '')
-    .split('/')
-    .filter((segment) => segment !== '');
+  return splitPath(path.replace(/^\/?v1\/data(?=\/|$)/, ''));
 }

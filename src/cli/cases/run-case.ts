@@ -1,11 +1,11 @@
 import { printPath } from '../../decision/path.js';
 import { MODEL_PATHS } from '../../models/paths.js';
-import { startsWith } from '../../state/bundle/roots.js';
 import type { Snapshot } from '../../state/snapshot.js';
 import { equal } from '../../value/compare.js';
 import { PosternError } from '../../value/errors.js';
 import { lookupPath } from '../../value/lookup.js';
 import { parseJson } from '../../value/parse-json.js';
+import { startsWith } from '../../value/path.js';
 import { printJson } from '../../value/print-json.js';
 import type { Value } from '../../value/value.js';
 import type { LocalDecider } from '../local-decider.js';

@@ -15,7 +15,7 @@ export interface Test {
   readonly skip: boolean;
 }
 
-export interface Suite {
+interface Suite {
   /** The modules, with their tests made ready to run one by one. */
   readonly modules: readonly Module[];
   readonly tests: readonly Test[];

@@ -4,6 +4,7 @@ import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { type HttpReply, NetworkError } from '../../rego/runtime/network.js';
 import { stringFromBytes } from '../../value/bytes.js';
+import { readAtMost } from '../../value/read-at-most.js';
 
 const IDEMPOTENT_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE']);
 const POOL = { keepAlive: true, maxFreeSockets: 16, timeout: 30_000 };
@@ -40,18 +41,6 @@ function start(hop: Hop): Promise<IncomingMessage> {
   });
 }
 
-async function readBody(stream: Readable, maxBytes: number): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of stream as AsyncIterable<Buffer>) {
-    size += chunk.length;
-    if (size > maxBytes)
-      throw new NetworkError('network_refused', `the reply is larger than ${maxBytes} bytes`);
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
-}
-
 /** One request and its reply, with no redirects. */
 export async function roundTrip(hop: Hop, maxBytes: number): Promise<HttpReply> {
   const response = await start(hop);
@@ -70,6 +59,10 @@ export async function roundTrip(hop: Hop, maxBytes: number): Promise<HttpReply> 
     // A failure of either stream comes out of reading the last.
     stream = pipeline(response, createGunzip(), () => {});
   }
-  const body = await readBody(stream, maxBytes);
+  const body = await readAtMost(
+    stream,
+    maxBytes,
+    () => new NetworkError('network_refused', `the reply is larger than ${maxBytes} bytes`),
+  );
   return { status: response.statusCode!, statusText: response.statusMessage ?? '', headers, body };
 }

@@ -4,7 +4,7 @@ import { Instructions } from './binary/instructions.js';
 export type Span = readonly [start: number, end: number];
 
 /** The calls in one function of policy code that need correcting because of where they stand. */
-export interface CallSites {
+interface CallSites {
   /**
    * A module goes through objects and sets in hash order, and OPA in sorted order. That shows only in an array
    * comprehension, so these are the calls to `opa_value_iter` in loops that append to an array made outside them.

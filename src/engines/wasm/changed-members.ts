@@ -2,7 +2,7 @@ import type { TextEdit } from '../../value/data-version.js';
 import { ownValue } from '../../value/object.js';
 import { isPlainObject, type PlainObject, type Value } from '../../value/value.js';
 
-export interface Member {
+interface Member {
   readonly path: readonly string[];
   /** `undefined` if it is gone. */
   readonly value: Value | undefined;

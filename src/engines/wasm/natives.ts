@@ -7,7 +7,7 @@ export const ValueType = { number: 3, array: 5, set: 7 } as const;
  */
 export type Trust = 'always' | 'never' | { readonly operand: number; readonly type: number };
 
-export interface Native {
+interface Native {
   /** The function in the module. */
   readonly symbol: string;
   readonly builtin: string;

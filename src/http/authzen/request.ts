@@ -11,7 +11,7 @@ const STOPS_AFTER = new Map<Value, boolean | undefined>([
   ['permit_on_first_permit', true],
 ]);
 
-export interface Evaluations {
+interface Evaluations {
   /** Empty if the request is for a single evaluation. */
   readonly items: readonly PlainObject[];
   readonly stopsAfter: boolean | undefined;

@@ -3,7 +3,7 @@ import { objectGet } from '../../value/object.js';
 import { isObject, type RegoObject, type Value } from '../../value/value.js';
 import type { Failure } from '../errors.js';
 
-export type Verdict = { decision: boolean; context?: RegoObject };
+type Verdict = { decision: boolean; context?: RegoObject };
 
 /** Only `true`, or an object whose `allow` is `true`, permits. */
 export function verdictOf(outcome: Decision | Failure): Verdict {

@@ -21,7 +21,7 @@ export interface Outcome {
   readonly verdict?: Verdict;
 }
 
-export interface Operation {
+interface Operation {
   readonly method: string;
   /** What follows `/-/`. The part in braces may hold slashes. */
   readonly template: string;

@@ -4,7 +4,7 @@ import type { CascadeRules } from './rules.js';
 import { CREATE, READ, type Verbs } from './verbs.js';
 
 /** A write-once zone, made by a folder's name, by a `worm` key, or by both. */
-export interface Zone {
+interface Zone {
   /** The level of the outermost folder with a WORM name. The chain may stop short of it. */
   readonly mark: number | undefined;
   readonly hasKey: boolean;

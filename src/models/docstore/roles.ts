@@ -7,7 +7,7 @@ export const ROLES = ['reader', 'writer', 'maintainer', 'admin'] as const;
 export type Role = (typeof ROLES)[number];
 
 /** What the store holds, at one revision. */
-export interface StoredValues {
+interface StoredValues {
   get(namespace: string, key: string): Value | undefined;
   entries(namespace: string): [key: string, value: Value][];
 }

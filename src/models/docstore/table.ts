@@ -11,7 +11,7 @@ export interface RepoCall {
   readonly branch?: Value;
 }
 
-export type RepoDecision = ModelDecision & {
+type RepoDecision = ModelDecision & {
   actor: string | null;
   role: Role | null;
   required_role: Role | null;

@@ -23,7 +23,7 @@ const REASONS = {
   no_rule: 'no rule allows the action',
 };
 
-export type BranchDecision = {
+type BranchDecision = {
   actor: string | null;
   allow: boolean;
   code: keyof typeof REASONS;

@@ -3,9 +3,10 @@ import type { RegoVersion } from '../../rego/syntax/ast.js';
 import { compare } from '../../value/compare.js';
 import { lazyPackage } from '../../value/lazy.js';
 import { ownValue } from '../../value/object.js';
+import { splitPath, startsWith } from '../../value/path.js';
 import { isPlainObject, type PlainObject, type Value } from '../../value/value.js';
 import { FileFault } from '../load/problems.js';
-import { describeRoots, startsWith } from './roots.js';
+import { describeRoots } from './roots.js';
 
 const loadPicomatch = lazyPackage<typeof picomatch>('picomatch');
 
@@ -74,10 +75,6 @@ export function readManifest(content: Value): Manifest {
 /** For a bare `.wasm` file and for an archive inside a folder, which own no part of `data`. */
 export function withoutRoots(manifest: Manifest): Manifest {
   return { ...manifest, roots: [], isRootless: true };
-}
-
-function splitPath(path: string): string[] {
-  return path.split('/').filter((segment) => segment !== '');
 }
 
 function checkRoots(roots: Manifest['roots'], wasm: Manifest['wasm']): void {

@@ -1,9 +1,10 @@
 import { lookupPath } from '../../value/lookup.js';
 import { ownValue, setOwn } from '../../value/object.js';
+import { overlap } from '../../value/path.js';
 import { isPlainObject, type PlainObject, type Value } from '../../value/value.js';
 import type { Problems } from '../load/problems.js';
 import type { Bundle } from './bundle.js';
-import { describeRoots, overlap } from './roots.js';
+import { describeRoots } from './roots.js';
 
 export const MANIFESTS_PATH = ['system', 'bundles'] as const;
 

@@ -1,7 +1,8 @@
 import type { Module } from '../../rego/syntax/ast.js';
+import { startsWith } from '../../value/path.js';
 import type { Problems } from '../load/problems.js';
 import type { Bundle } from './bundle.js';
-import { describeRoots, startsWith } from './roots.js';
+import { describeRoots } from './roots.js';
 
 /** Each package of a bundle must lie within its roots. */
 export function checkPackages({ manifest }: Bundle, modules: readonly Module[], problems: Problems): void {

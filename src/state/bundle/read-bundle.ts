@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { startsWith } from '../../value/path.js';
 import type { Value } from '../../value/value.js';
 import { DataMerger } from '../load/data-merger.js';
 import { FileFault, Problems } from '../load/problems.js';
@@ -8,7 +9,7 @@ import type { Bundle, Member } from './bundle.js';
 import { readDelta } from './delta.js';
 import { type Manifest, readManifest } from './manifest.js';
 import { type MemberRole, roleOf } from './member-role.js';
-import { describeRoots, findStrayData, startsWith } from './roots.js';
+import { describeRoots, findStrayData } from './roots.js';
 
 /** Makes a bundle of its files, whose signature has been checked by now. Throws `LoadError`. */
 export function readBundle(name: string, members: readonly Member[], settings: LoadSettings): Bundle {

@@ -1,15 +1,8 @@
+import { overlap } from '../../value/path.js';
 import { isPlainObject, type Value } from '../../value/value.js';
 import type { Bundle } from './bundle.js';
 
 type Path = readonly (string | number)[];
-
-export function startsWith(path: Path, prefix: Path): boolean {
-  return prefix.length <= path.length && prefix.every((segment, at) => segment === String(path[at]));
-}
-
-export function overlap(a: Path, b: Path): boolean {
-  return a.every((segment, at) => at >= b.length || String(segment) === String(b[at]));
-}
 
 /** The bundle with a root above, at or below a path. */
 export function ownerOf(path: Path, bundles: readonly Bundle[]): Bundle | undefined {

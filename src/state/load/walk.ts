@@ -10,14 +10,14 @@ const loadPicomatch = lazyPackage<typeof picomatch>('picomatch');
 // As Go's `filepath.Match`, which has only `*`, `?` and classes.
 const NAME_PATTERN = { dot: true, nobrace: true, noextglob: true, nonegate: true, noglobstar: true };
 
-export interface FoundFile {
+interface FoundFile {
   readonly path: string;
   /** The folders between the start of the walk and the file. */
   readonly folders: readonly string[];
   readonly name: string;
 }
 
-export interface Walk {
+interface Walk {
   readonly files: readonly FoundFile[];
   /** The real path of each folder that was read. */
   readonly realFolders: readonly string[];

@@ -19,7 +19,7 @@ export class StatusError extends PosternError<'bundle_error'> {
   }
 }
 
-export interface Download {
+interface Download {
   readonly archive: Buffer;
   readonly etag: string;
   readonly supportsLongPoll: boolean;

@@ -2,6 +2,7 @@ import http from 'node:http';
 import type Https from 'node:https';
 import { messageOf, PosternError } from '../../value/errors.js';
 import { lazyPackage } from '../../value/lazy.js';
+import { readAtMost } from '../../value/read-at-most.js';
 
 const https = lazyPackage<typeof Https>('node:https');
 
@@ -102,15 +103,8 @@ async function send({
 
 async function readReply(response: http.IncomingMessage, maxBytes: number): Promise<ServiceReply> {
   const { statusCode: status = 0, headers } = response;
-  const chunks: Buffer[] = [];
-  if (status >= 200 && status <= 299) {
-    const tooLarge = new Error(`the reply is larger than the limit of ${maxBytes} bytes`);
-    if (Number(headers['content-length']) > maxBytes) throw tooLarge;
-    let size = 0;
-    for await (const chunk of response as AsyncIterable<Buffer>) {
-      if ((size += chunk.length) > maxBytes) throw tooLarge;
-      chunks.push(chunk);
-    }
-  }
-  return { status, headers, body: Buffer.concat(chunks) };
+  if (status < 200 || status > 299) return { status, headers, body: Buffer.alloc(0) };
+  const tooLarge = (): Error => new Error(`the reply is larger than the limit of ${maxBytes} bytes`);
+  if (Number(headers['content-length']) > maxBytes) throw tooLarge();
+  return { status, headers, body: await readAtMost(response, maxBytes, tooLarge) };
 }

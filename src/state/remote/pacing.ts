@@ -5,13 +5,16 @@ import { MAX_SECONDS } from './service-config.js';
 export const SHORTEST_DELAY_MS = 100;
 const BACKOFF_FACTOR = 1.6;
 
-export interface Pace {
+interface Pace {
   readonly minMs: number;
   readonly maxMs: number;
 }
 
 /** The keys of a section that say how often a service is called. */
-export const delayFields = { min_delay_seconds: integer(0, MAX_SECONDS), max_delay_seconds: integer(0, MAX_SECONDS) };
+export const delayFields = {
+  min_delay_seconds: integer(0, MAX_SECONDS),
+  max_delay_seconds: integer(0, MAX_SECONDS),
+};
 
 export function paceOf(
   { min_delay_seconds: min, max_delay_seconds: max }: Record<keyof typeof delayFields, number | undefined>,
@@ -27,5 +30,7 @@ export function paceOf(
 /** How long to wait before the next call. It is random, so that a fleet does not call all at once. */
 export function nextDelay({ minMs, maxMs }: Pace, failuresInARow: number): number {
   if (failuresInARow === 0) return minMs + Math.random() * (maxMs - minMs);
-  return Math.min(SHORTEST_DELAY_MS * BACKOFF_FACTOR ** (failuresInARow - 1), maxMs) * (1 - Math.random() / 5);
+  return (
+    Math.min(SHORTEST_DELAY_MS * BACKOFF_FACTOR ** (failuresInARow - 1), maxMs) * (1 - Math.random() / 5)
+  );
 }

@@ -10,7 +10,7 @@ import { changeAt, OBJECT_MARK, REMOVED, textOfEdit } from './overlay-entry.js';
 /** A document is stored anew once its clutter passes its own size by this much. */
 const TOLERATED_CLUTTER = 2 ** 16;
 
-export interface Write {
+interface Write {
   /** Without those that only make parents of objects, which must not hide what a file adds there later. */
   readonly edits: readonly TextEdit[];
   /** The data after the edits. */

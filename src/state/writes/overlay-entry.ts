@@ -14,7 +14,7 @@ import type { Change } from '../store/store.js';
 export const DATA_NAMESPACE = 'data';
 
 /** Slot 0 holds the "object" mark, and later slots hold the edits within an array. */
-export interface Place {
+interface Place {
   readonly path: readonly string[];
   readonly slot?: number;
 }

@@ -11,7 +11,7 @@ interface Node {
 }
 
 /** A stored document that is not beneath another one. */
-export interface Cover {
+interface Cover {
   readonly path: readonly string[];
   readonly size: number;
   readonly clutter: number;

@@ -3,7 +3,7 @@ import type { Body, CallTerm, Expr, TemplateTerm, Term, VarTerm } from '../../sy
 import { termTypeName } from '../../syntax/nodes.js';
 import { sortedByTerm } from './term-order.js';
 
-export function varJson(name: string): PlainObject {
+function varJson(name: string): PlainObject {
   return { type: 'var', value: name };
 }
 

@@ -4,7 +4,7 @@ import { pad, padNumber, padWithSpaces, signOf } from './pad.js';
 
 const RADIXES = new Map(Object.entries({ v: 10, d: 10, b: 2, o: 8, O: 8, x: 16, X: 16 }));
 const SHARP_PREFIXES = new Map(Object.entries({ b: '0b', o: '0', x: '0x', X: '0X' }));
-export const PRINTABLE = /^[\p{L}\p{M}\p{N}\p{P}\p{S} ]$/u;
+const PRINTABLE = /^[\p{L}\p{M}\p{N}\p{P}\p{S} ]$/u;
 
 function characterOf(code: bigint): string | undefined {
   const isValid = code >= 0n && code <= 0x10ffffn && (code < 0xd800n || code > 0xdfffn);

@@ -4,7 +4,7 @@ import type { BuiltinContext } from '../../runtime/context.js';
 import type { BuiltinError } from '../builtin.js';
 import { library, located, parserModule } from './library.js';
 
-export type DocumentKind = 'query' | 'schema';
+type DocumentKind = 'query' | 'schema';
 
 const STEPS_PER_TOKEN = 30;
 const QUERY_KEYWORDS = new Set(['query', 'mutation', 'subscription', 'fragment']);

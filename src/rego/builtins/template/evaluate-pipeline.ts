@@ -1,4 +1,5 @@
 import { quoteRego } from '../../../value/print-rego.js';
+import { lineAt } from '../../../value/text.js';
 import type { BuiltinContext } from '../../runtime/context.js';
 import { BuiltinError } from '../builtin.js';
 import type { GoValue } from '../format/go-value.js';
@@ -7,7 +8,6 @@ import { isTrue } from './comparisons.js';
 import { FUNCTIONS } from './functions.js';
 import { NIL } from './indexing.js';
 import { type Command, MAIN_TEMPLATE, type Operand, type Pipeline, type Place } from './syntax.js';
-import { lineAt } from './tokens.js';
 
 /** Go holds what it takes out of a collection as `interface {}`. A `null` held so is not a missing value. */
 export type Item = GoValue & { readonly isElement?: boolean };

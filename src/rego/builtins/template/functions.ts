@@ -9,7 +9,7 @@ import { TextBuilder } from '../strings/text-builder.js';
 import { isEqual, isLess, isTrue } from './comparisons.js';
 import { index, lengthOf, slice } from './indexing.js';
 
-export interface TemplateFunction {
+interface TemplateFunction {
   readonly arity: number;
   readonly isVariadic: boolean;
   /** For `and` and `or`: the truth at which no more arguments are evaluated. */

@@ -1,4 +1,5 @@
 import { quoteRego } from '../../../value/print-rego.js';
+import { lineAt } from '../../../value/text.js';
 import { BuiltinError } from '../builtin.js';
 import { formatInteger } from '../format/format-integer.js';
 import { PLAIN_DIRECTIVE } from '../format/go-value.js';
@@ -32,10 +33,6 @@ const CLOSE = /\}\}|[ \t\r\n]-\}\}[ \t\r\n]*/y;
 const SPACED_CLOSE = /[ \t\r\n]*\}\}|[ \t\r\n]+-\}\}[ \t\r\n]*/y;
 const NAME_CHARACTER = new RegExp(NAME, 'uy');
 const END_OF_NAME = /[ \t\r\n.,|:()]|\}\}|$/y;
-
-export function lineAt(source: string, offset: number): number {
-  return source.slice(0, offset).split('\n').length;
-}
 
 /** The tokens of a template, read as they are needed so that the first fault is the one reported. */
 export class Tokens {
