@@ -35,6 +35,12 @@ export function lineAt(text: string, offset: number): number {
   return line;
 }
 
+/** To add to a syntax error. Text pasted from a web page has such spaces, and an editor does not show them. */
+export function noBreakSpaceHint(text: string): string {
+  const at = text.indexOf('\u00a0');
+  return at < 0 ? '' : ` (line ${lineAt(text, at)} has a no-break space, which is not a plain space)`;
+}
+
 function isUtf32(buffer: Buffer): boolean {
   return buffer.length >= 4 && (buffer.readUInt32LE() === 0xfeff || buffer.readUInt32BE() === 0xfeff);
 }

@@ -3,7 +3,9 @@ import { basename, join } from 'node:path';
 import { createSecureContext } from 'node:tls';
 import t from 'tap';
 import { connectionOptions } from '#postern/engines/network/tls.js';
+import { readMappingFile } from '#postern/settings/config-file.js';
 import { readVerificationKey } from '#postern/state/bundle/signing-key.js';
+import { parseData } from '#postern/state/load/read-file.js';
 import { decodePem } from '#postern/value/pem.js';
 import { createRepository } from '../support/git.js';
 import { runPostern, startServer } from '../support/server.js';
@@ -200,6 +202,14 @@ t.test('a space that cannot be seen does not make another name', async (t) => {
     for (const place of places)
       t.match(stdout + stderr, new RegExp(`${place}.*no-break or zero-width space`));
   }
+});
+
+t.test('a syntax error names a no-break space', async (t) => {
+  const text = 'ann: one\nbo:\u00a0two\n';
+  const hint = /line 2 has a no-break space/;
+  t.throws(() => parseData(text, 'yaml', 10), hint);
+  t.throws(() => parseData('{\n\u00a0"a": 1}', 'json', 10), hint);
+  t.throws(() => readMappingFile(join(folderWith({ text }), 'text')), hint);
 });
 
 t.test('PEM files', async (t) => {

@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { JsonError, parseJson } from '../../value/parse-json.js';
-import { decodeText, EncodingError, lineAt } from '../../value/text.js';
+import { decodeText, EncodingError, lineAt, noBreakSpaceHint } from '../../value/text.js';
 import type { Value } from '../../value/value.js';
 import { parseYaml, YamlError } from '../../value/yaml.js';
 import { FileFault } from './problems.js';
@@ -54,7 +54,7 @@ export function parseData(text: string, format: 'json' | 'yaml', maxDepth: numbe
     return format === 'json' ? parseJson(text, maxDepth) : parseYaml(text, maxDepth);
   } catch (error) {
     if (!(error instanceof YamlError || error instanceof JsonError)) throw error;
-    const hint = error.code.endsWith('too_deep') ? ' (--max-depth)' : '';
+    const hint = error.code.endsWith('too_deep') ? ' (--max-depth)' : noBreakSpaceHint(text);
     if (error instanceof YamlError)
       throw new FileFault(`invalid YAML: ${error.problem}${hint}`, error.line, error.column);
     const column = error.offset - text.slice(0, error.offset).lastIndexOf('\n');
