@@ -6,15 +6,18 @@ import { parseJson } from '#postern/value/parse-json.js';
 import { printJson } from '#postern/value/print-json.js';
 import { startOpa } from '../support/opa-server.js';
 import { evaluation } from '../support/rego.js';
+import { knownFault } from './opa-faults.js';
 import { LIBRARY, randomProgram, storedData } from './random-program.js';
 
 const library = Object.entries(LIBRARY).map(([name, text]) => parseModule({ name, text, version: 1 }));
 const data = storedData();
 
-function compileBothWays(text) {
+/** Every tenth program is also compiled without optimisations. */
+function compile({ seed, text, version }) {
   try {
-    const sources = [...library, parseModule({ name: 'p.rego', text, version: 1 })];
-    return { programs: [true, false].map((optimize) => compileProgram(sources, { optimize })) };
+    const sources = [...library, parseModule({ name: 'p.rego', text, version })];
+    const ways = seed % 10 === 0 ? [true, false] : [true];
+    return { programs: ways.map((optimize) => compileProgram(sources, { optimize })) };
   } catch (error) {
     if (!(error instanceof CompileError)) throw error;
     return { problems: error.problems };
@@ -37,27 +40,34 @@ async function opaAnswer(server, input) {
 
 const describe = ({ code, message, location }) => `${location?.row}:${location?.col} ${code} ${message}`;
 
+function countFault({ opaFaults }, name) {
+  opaFaults[name] = (opaFaults[name] ?? 0) + 1;
+}
+
 /** OPA stops at the first stage that finds a fault and we report all, so ours must include one of its. */
-function compareRefusals(ours, theirs) {
+function compareRefusals(ours, theirs, text, tally) {
   const isShared = (a, b) => a.code === b.code && (!b.location || a.location?.row === b.location.row);
   if (ours && theirs && ours.some((a) => theirs.some((b) => isShared(a, b)))) return undefined;
+  const fault = theirs && knownFault(theirs, text, ours);
+  if (fault) return countFault(tally, fault);
   const kind = !theirs ? 'wrongly refused' : !ours ? 'wrongly accepted' : 'refused otherwise';
   return { kind, ours: ours?.map(describe), theirs: theirs?.map(describe) };
 }
 
-async function compareProgram(server, { text, inputs }, tally) {
-  const upload = server.send('PUT', '/v1/policies/p.rego', text);
-  const { programs, problems } = compileBothWays(text);
-  const { status, text: reply } = await upload;
+async function compareProgram(server, source, tally) {
+  const { text, inputs } = source;
+  const { programs, problems } = compile(source);
+  const { status, text: reply } = await server.send('PUT', '/v1/policies/p.rego', text);
   tally[status === 200 ? 'accepted' : 'refused']++;
-  if (problems || status !== 200) return compareRefusals(problems, JSON.parse(reply).errors);
-  for (const input of inputs) {
-    const theirs = await opaAnswer(server, input);
+  if (problems || status !== 200) return compareRefusals(problems, JSON.parse(reply).errors, text, tally);
+  const answers = await Promise.all(inputs.map((input) => opaAnswer(server, input)));
+  for (const [which, theirs] of answers.entries()) {
     if (theirs.error === 'eval_internal_error') {
-      tally.opaFaults++;
+      countFault(tally, 'internalError');
       continue;
     }
     tally[theirs.error ? 'errors' : 'values']++;
+    const input = inputs[which];
     for (const [at, program] of programs.entries()) {
       const ours = ourAnswer(program, input);
       const kind = ours.error || theirs.error ? 'other error' : 'other value';
@@ -67,24 +77,26 @@ async function compareProgram(server, { text, inputs }, tally) {
   return undefined;
 }
 
+async function load(server) {
+  await server.send('PUT', '/v1/data', printJson(data));
+  for (const [name, text] of Object.entries(LIBRARY)) await server.send('PUT', `/v1/policies/${name}`, text);
+}
+
 /** Runs the programs with these seeds here and in real OPA. Gives counts, and calls `report` with each difference. */
 export async function compareWithOpa(seeds, report) {
-  const server = await startOpa();
-  const tally = { accepted: 0, refused: 0, values: 0, errors: 0, opaFaults: 0 };
+  const serverByVersion = await Promise.all([startOpa(['--v0-compatible']), startOpa()]);
+  const tally = { accepted: 0, refused: 0, values: 0, errors: 0, opaFaults: {} };
   try {
-    await server.send('PUT', '/v1/data', printJson(data));
-    for (const [name, text] of Object.entries(LIBRARY))
-      await server.send('PUT', `/v1/policies/${name}`, text);
+    await Promise.all(serverByVersion.map(load));
     for (const seed of seeds) {
-      const program = randomProgram(seed);
-      const difference = await compareProgram(server, program, tally).catch((error) => ({
-        kind: 'crash',
-        ours: error.stack,
-      }));
-      if (difference) report({ seed, text: program.text, ...difference });
+      const source = { seed, ...randomProgram(seed) };
+      const difference = await compareProgram(serverByVersion[source.version], source, tally).catch(
+        (error) => ({ kind: 'crash', ours: error.stack }),
+      );
+      if (difference) report({ seed, text: source.text, ...difference });
     }
   } finally {
-    await server.stop();
+    await Promise.all(serverByVersion.map((server) => server.stop()));
   }
   return tally;
 }

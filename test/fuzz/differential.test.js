@@ -9,5 +9,5 @@ t.test('random programs are accepted, refused and answered as by OPA', needs({ o
     differences.push(difference),
   );
   t.strictSame(differences, []);
-  t.ok(accepted > 300 && refused > 50 && errors > 5, 'the programs reach each kind of outcome');
+  t.ok(accepted > 700 && refused > 50 && errors > 5, 'the programs reach each kind of outcome');
 });

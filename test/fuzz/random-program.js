@@ -4,24 +4,44 @@ import { randomDocument, TermWriter } from './random-terms.js';
 /** Loaded beside every program: a package that stored data, rules and a subpackage share. */
 export const LIBRARY = {
   'lib.rego': `package lib
+import rego.v1
 a := input.n
 b if input.s == "a"
 items contains item if some item in input.ns
 twice(x) := [x, x]`,
   'inner.rego': `package lib.inner
+import rego.v1
 a[key] := value if some key, value in input.o
 c := count(input.ss)`,
 };
+
+const IMPORTS = ['data.lib', 'data.stored as kept', 'input.o as table'];
+
+function withAliases(rule) {
+  return rule
+    .replaceAll('data.lib', 'lib')
+    .replaceAll('data.stored', 'kept')
+    .replaceAll(/input\.o\b/g, 'table');
+}
+
+function inV0(rule) {
+  return rule
+    .replace(/^(r\d) contains (.*) if \{$/m, '$1[$2] {')
+    .replaceAll(' if {\n', ' {\n')
+    .replace(/^(r\d\[\w+\]) :=/, '$1 =');
+}
 
 class ProgramWriter {
   #names = 0;
 
   constructor(random) {
     this.random = random;
-    this.terms = new TermWriter(random, (scope, depth) => this.body(scope, depth));
+    this.isV0 = random.chance(0.2);
+    this.terms = new TermWriter(random, !this.isV0, (scope, depth) => this.body(scope, depth));
     this.choose = this.terms.choose.bind(this.terms);
     this.hasLogic = random.chance(0.3);
     this.hasFaults = random.chance(0.1);
+    this.hasAliases = random.chance(0.2);
   }
 
   /** A new variable, bound from the next statement on. A faulty program sometimes takes a name again. */
@@ -32,6 +52,18 @@ class ProgramWriter {
         : `v${this.#names++}`;
     scope.pending.push(name);
     return name;
+  }
+
+  /** A variable that hides an argument or a rule, in a comprehension of its own. */
+  shadowing(scope) {
+    const name = this.random.pick(['x', ...scope.rules]);
+    const domain = `input.${this.random.pick(['ns', 'ss', 'o'])}`;
+    const body = this.random.pick([
+      `some ${name} in ${domain}`,
+      `${name} := ${domain}[_]`,
+      `some ${name}; ${domain}[${name}]`,
+    ]);
+    return `${this.fresh(scope)} := [${name} | ${body}]`;
   }
 
   pattern(scope) {
@@ -50,8 +82,9 @@ class ProgramWriter {
       [3, () => `some ${this.fresh(scope)}, ${this.pattern(scope)} in ${domain}`],
       [2, () => `${this.fresh(scope)} := ${domain}[_]`],
       [2, () => `${domain}[${this.fresh(scope)}] = ${this.pattern(scope)}`],
-      [2, () => `${domain}[${this.pattern(scope)}]`],
-      [1, () => `${this.fresh(scope)} = ${domain}[${this.fresh(scope)}][_]`],
+      [2, () => `${this.terms.untyped(domain)}[${this.pattern(scope)}]`],
+      [2, () => `some ${this.fresh(scope)}; ${domain}[${scope.pending.at(-1)}]`],
+      [1, () => `${this.fresh(scope)} = ${this.terms.untyped(domain)}[${this.fresh(scope)}][_]`],
       [
         1,
         () => `walk(${domain}, [${this.random.chance(0.5) ? '_' : this.fresh(scope)}, ${this.fresh(scope)}])`,
@@ -65,13 +98,13 @@ class ProgramWriter {
       [
         5,
         () =>
-          `${terms.term(scope, depth)} ${random.pick(['==', '!=', '!=', '<', '>=', '='])} ${terms.leaf(scope)}`,
+          `${terms.term(scope, depth)} ${random.pick(['==', '!=', '!=', '<', '>=', '='])} ${terms.untyped(terms.leaf(scope))}`,
       ],
       [
         2,
         () => `input.${random.pick(['n == 1', 'n == 2', 's == "a"', 's = "b"', 'n in {0, 1}', 'ns = [1]'])}`,
       ],
-      [2, () => `${terms.leaf(scope)} in ${terms.collection(scope, depth)}`],
+      [2, () => `${terms.untyped(terms.leaf(scope))} in ${terms.collection(scope, depth)}`],
       [2, () => terms.lookup(scope, depth + 1)],
       [2, () => terms.call(scope, depth)],
       [scope.rules.length > 0 ? 2 : 0, () => terms.rule(scope)],
@@ -112,11 +145,8 @@ class ProgramWriter {
       'data.lib.inner',
       'count',
     ];
-    const own = [
-      ...scope.rules.filter((name) => !name.includes('.')),
-      ...scope.functions.map(([name]) => name),
-    ];
-    return ` with ${random.pick([...targets, ...own])} as ${terms.leaf(scope)}`;
+    const own = [...scope.rules.filter((name) => !name.includes('.')), ...scope.functions];
+    return ` with ${random.pick([...targets, ...own])} as ${terms.leaf(scope)}${random.chance(0.25) ? this.modifier(scope) : ''}`;
   }
 
   statement(scope, depth, isFirst) {
@@ -130,6 +160,7 @@ class ProgramWriter {
           `[${this.fresh(scope)}, ${terms.leaf(scope)}] = [${terms.term(scope, depth)}, ${this.fresh(scope)}]`,
       ],
       [1, () => terms.call(scope, 0).replace(/\)$/, `, ${this.fresh(scope)})`)],
+      [1, () => this.shadowing(scope)],
       [4, () => this.test(scope, depth)],
       [3, () => `not ${this.test(scope, depth)}`],
       [depth > 0 ? 1 : 0, () => this.every(scope, depth)],
@@ -169,7 +200,7 @@ class ProgramWriter {
         .map((start) => this.definition(known, (_, value) => `${start} := ${value()}`, bound))
         .join(' ');
     const asFunction = (lines) => {
-      known.functions.push([`f${at}`, 1]);
+      known.functions.push(`f${at}`);
       return lines;
     };
     const lines = this.choose(
@@ -209,19 +240,27 @@ class ProgramWriter {
           ]),
       ],
     );
-    if (known.functions.at(-1)?.[0] !== `f${at}`) known.rules.push(name);
+    if (known.functions.at(-1) !== `f${at}`) known.rules.push(name);
+    if (/^r\d( contains|[.[]| := [^\n]*$)/.test(lines[0])) known.collections.push(name);
     return lines;
   }
 
   program() {
-    const known = { rules: [], functions: [['data.lib.twice', 1]] };
+    const known = { rules: [], collections: [], functions: ['data.lib.twice'] };
     const rules = this.random.times(1 + this.random.below(4), (at) => this.rule(known, at)).flat();
-    const text = ['package p', ...(this.hasLogic ? ['import future.keywords'] : []), ...rules].join('\n\n');
-    return { text, rules: known.rules };
+    const imports = [
+      ...(this.hasLogic || this.isV0 ? ['future.keywords'] : []),
+      ...(this.hasAliases ? IMPORTS : []),
+    ];
+    const written = rules
+      .map((rule) => (this.hasAliases ? withAliases(rule) : rule))
+      .map((rule) => (this.isV0 ? inV0(rule) : rule));
+    const text = ['package p', ...imports.map((path) => `import ${path}`), ...written].join('\n\n');
+    return { text, version: this.isV0 ? 0 : 1, rules: known.rules };
   }
 }
 
-/** A module of package `p`, the names of its rules, and inputs to try it on. */
+/** A module of package `p`, its Rego version, the names of its rules, and inputs to try it on. */
 export function randomProgram(seed) {
   const random = seededRandom(Math.imul(seed, 2654435761));
   return { ...new ProgramWriter(random).program(), inputs: random.times(3, () => randomDocument(random)) };

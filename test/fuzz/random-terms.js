@@ -1,22 +1,23 @@
 const KEYS = ['a', 'b', 'c', 'length', '__proto__'];
 const SCALARS = ['0', '1', '2', '3', '-1', '1.5', '"a"', '"b"', '"c"', '""', '"ab"', 'true', 'false', 'null'];
 const OPERATORS = ['==', '!=', '<', '<=', '>', '>=', '+', '-', '*', '%', 'in', '&', '|'];
+/** Each built-in's parameters, as the fields of the input that suit them. */
 const BUILTINS = Object.entries({
-  count: 1,
-  sum: 1,
-  max: 1,
-  sort: 1,
-  type_name: 1,
-  is_string: 1,
-  is_number: 1,
-  upper: 1,
-  'object.keys': 1,
-  'array.reverse': 1,
-  'json.marshal': 1,
-  startswith: 2,
-  'array.concat': 2,
-  'object.union': 2,
-  'object.get': 3,
+  count: ['tree'],
+  sum: ['ns'],
+  max: ['ss'],
+  sort: ['rows'],
+  type_name: ['x'],
+  is_string: ['x'],
+  is_number: ['x'],
+  upper: ['s'],
+  'object.keys': ['o'],
+  'array.reverse': ['grid'],
+  'json.marshal': ['x'],
+  startswith: ['s', 's'],
+  'array.concat': ['ns', 'ss'],
+  'object.union': ['o', 'tree'],
+  'object.get': ['o', 'x', 'x'],
 });
 
 /** The shape of the input and the data. Terms mostly follow it, so that bodies have solutions. */
@@ -45,8 +46,11 @@ export function randomDocument(random) {
 
 /** Writes random Rego terms over the variables in `scope.bound` and the rules in `scope.rules`. */
 export class TermWriter {
-  constructor(random, writeBody) {
+  constructor(random, hasTemplates, writeBody) {
+    this.hasTemplates = hasTemplates;
     this.random = random;
+    /** Most programs keep clear of type errors, which would end the comparison before any value. */
+    this.isCareless = random.chance(0.15);
     this.writeBody = writeBody;
   }
 
@@ -68,24 +72,31 @@ export class TermWriter {
     return scope.bound.length > 0 ? this.random.pick(scope.bound.slice(-4)) : this.leaf(scope);
   }
 
+  field() {
+    const paths = ['n', 's', 'x', 'n', 's', 'o.a', 'ns[0]', 'ss[1]', 'rows[0].a', 'tree.a.b', 'ns.length'];
+    return `${this.root()}.${this.random.pick(paths)}`;
+  }
+
+  /** The same value, mostly in a form whose type the checker cannot tell. */
+  untyped(text) {
+    const isOpen = /^(input|data\.stored)[\w.]*$/.test(text);
+    return isOpen || this.isCareless || this.random.chance(0.15) ? text : `object.get({}, 0, ${text})`;
+  }
+
   leaf(scope) {
-    const { pick } = this.random;
     return this.choose(
       [scope.bound.length > 0 ? 6 : 0, () => this.variable(scope)],
-      [
-        3,
-        () =>
-          `${this.root()}.${pick(['n', 's', 'x', 'n', 's', 'o.a', 'ns[0]', 'ss[1]', 'rows[0].a', 'tree.a.b', 'ns.length'])}`,
-      ],
+      [3, () => this.field()],
       [2, () => this.scalar()],
     );
   }
 
   collection(scope, depth = 1) {
+    const rules = this.isCareless ? scope.rules : scope.collections;
     return this.choose(
       [8, () => `${this.root()}.${this.random.pick(['ns', 'ss', 'o', 'rows', 'grid', 'tree', 'x'])}`],
-      [scope.rules.length > 0 ? 4 : 0, () => this.rule(scope)],
-      [1, () => this.variable(scope)],
+      [rules.length > 0 ? 4 : 0, () => this.rule({ rules })],
+      [1, () => this.untyped(this.variable(scope))],
       [1, () => this.random.pick(['data.lib', 'data.lib.inner', 'data.lib.items'])],
       [depth > 0 ? 2 : 0, () => this.literal(scope, depth)],
       [depth > 0 ? 1 : 0, () => this.comprehension(scope, depth)],
@@ -102,11 +113,14 @@ export class TermWriter {
       this.random.chance(0.3) && scope.bound.length > 0
         ? this.variable(scope)
         : this.collection(scope, depth - 1);
+    // Lookups by key into a partial rule take a path of their own, so those rules stay in sight.
+    if (!this.isCareless && scope.collections.includes(base))
+      return `${base}[${this.untyped(this.term(scope, depth - 1))}]`;
     const key = () =>
       this.random.chance(0.3) ? `.${this.random.pick(KEYS)}` : `[${this.term(scope, depth - 1)}]`;
     return /^[-\d"]|^(true|false|null)$/.test(base)
       ? base
-      : base + key() + (this.random.chance(0.15) ? key() : '');
+      : this.untyped(base) + key() + (this.random.chance(0.15) ? key() : '');
   }
 
   literal(scope, depth) {
@@ -133,14 +147,20 @@ export class TermWriter {
 
   call(scope, depth) {
     const own = scope.functions.length > 0 && this.random.chance(0.6);
-    const [name, arity] = this.random.pick(own ? scope.functions : BUILTINS);
-    const argument = () =>
-      own || this.random.chance(0.4) ? this.term(scope, depth - 1) : this.collection(scope, 0);
-    return `${name}(${this.random.times(arity, argument).join(', ')})`;
+    if (own) return `${this.random.pick(scope.functions)}(${this.term(scope, depth - 1)})`;
+    const [name, fields] = this.random.pick(BUILTINS);
+    const argument = (field) =>
+      this.choose(
+        [2, () => `${this.root()}.${field}`],
+        [2, () => this.untyped(this.term(scope, depth - 1))],
+        [1, () => this.untyped(this.collection(scope, 0))],
+      );
+    return `${name}(${fields.map(argument).join(', ')})`;
   }
 
   term(scope, depth) {
     if (depth <= 0) return this.leaf(scope);
+    const operand = () => this.untyped(this.random.chance(0.25) ? '1' : this.variable(scope));
     return this.choose(
       [10, () => this.leaf(scope)],
       [2, () => this.collection(scope, depth)],
@@ -148,12 +168,8 @@ export class TermWriter {
       [2, () => this.literal(scope, depth)],
       [2, () => this.comprehension(scope, depth)],
       [4, () => this.call(scope, depth)],
-      [
-        2,
-        () =>
-          `(${this.variable(scope)} ${this.random.pick(OPERATORS)} ${this.random.chance(0.5) ? 1 : this.variable(scope)})`,
-      ],
-      [1, () => `$"<{${this.term(scope, depth - 1)}}>"`],
+      [2, () => `(${operand()} ${this.random.pick(OPERATORS)} ${operand()})`],
+      [this.hasTemplates ? 1 : 0, () => `$"<{${this.term(scope, depth - 1)}}>"`],
     );
   }
 }

@@ -1,7 +1,8 @@
 import t from 'tap';
+import { printJson } from '#postern/value/print-json.js';
 import { startOpa } from '../support/opa-server.js';
 import { needs, opa } from '../support/oracle.js';
-import { compile } from '../support/rego.js';
+import { compile, evaluation } from '../support/rego.js';
 
 // Each module follows a line `package t`.
 const FAULTS = [
@@ -25,6 +26,13 @@ const FAULTS = [
     '2:8 rego_compile_error variables must not shadow input (use a different variable name)',
   ],
   ['import data.a\nimport input.a', '3:1 rego_compile_error import must not shadow import data.a'],
+  ['p if { [v, 0] = 0 }', '2:8 rego_unsafe_var_error var v is unsafe'],
+  ['p if { v = [w | w = input[v]] }', '2:8 rego_unsafe_var_error var v is unsafe'],
+  [
+    'import future.keywords\np if { { input[v] } or input.a; v := 1 }',
+    '3:33 rego_compile_error var v referenced above',
+  ],
+  ['p if input.a\np if not p', '3:1 rego_recursion_error rule data.t.p is recursive: data.t.p -> data.t.p'],
   ['p if nothing(1)', '2:6 rego_type_error undefined function nothing'],
   ['p if count(1, 2, 3)', '2:6 rego_type_error count: arity mismatch'],
   ['f(_) := 1\np := f(1, 2)', '3:6 rego_type_error function data.t.f has arity 1, got 2 arguments'],
@@ -110,6 +118,29 @@ t.test('v0 allows what v1 forbids', async (t) => {
     problemsOf('import data.a\nimport input.a\np { input := 1; re_match("a", "a") }', { version: 0 }),
     [],
   );
+});
+
+t.test('in v0, a variable named like the target of `with` does not hide it', async (t) => {
+  for (const [rule, want] of [
+    ['p = r { input := {"a": 1}; r := [seen] with input as input }', '[{"a":1}]'],
+    ['p = r { input := 1; r := seen with input.b as input }', '{"b":1}'],
+    ['p = r { data := 2; r := stored with data.x as data }', '2'],
+    ['p = r { count := 7; r := size with count as count }', '7'],
+    ['p = r { r := input; input := 2 }', '[]'],
+  ]) {
+    const text = `package t\nseen = input\nstored = data.x\nsize = count(input)\n${rule}`;
+    t.equal(
+      printJson(compile(text, { version: 0 }).evaluate(['t', 'p'], evaluation({ input: [] }))),
+      want,
+      rule,
+    );
+  }
+});
+
+t.test('a wrong number of arguments shows what there is and what is wanted', async (t) => {
+  t.throws(() => compile('package t\np if upper(1, input.x, "a")'), {
+    problems: [{ details: ['have: (number, any, string)', 'want: (string)'] }],
+  });
 });
 
 t.test('data may not take the place of a rule', async (t) => {

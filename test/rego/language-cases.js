@@ -1,5 +1,40 @@
 // Each case defines `r` in package `t`. `want` is its JSON, `undefined`, or the code of an error.
 const rows = [
+  [
+    'in the body of every, a comprehension sees a later declaration',
+    'r if every b in [0] { found := [1 | input[v]]; v := b; count(found) == 1 }',
+    'true',
+    [5, 6],
+  ],
+  [
+    'in the body of not, a comprehension sees a later declaration',
+    'import future.keywords.not\nr if not { found := [1 | input[v]]; v := 0; count(found) == 1 }',
+    'undefined',
+    [5, 6],
+  ],
+  [
+    'elsewhere it has a variable of its own',
+    'r := found if { found := [1 | input[v]]; v := 0 }',
+    '[1,1]',
+    [5, 6],
+  ],
+  [
+    'in the body of every, the modifier of an every sees a later declaration',
+    'r if every b in [1] { every a in [1] { a == input } with input as v; v := b }',
+    'true',
+  ],
+  [
+    'some keeps a variable that is used above and in its domain',
+    'r contains v if { input[v]; some v in [n | some n in [1, 7]; v > 0] }',
+    '[1]',
+    [5, 6],
+  ],
+  [
+    'a comprehension binds for itself what only its own expression could bind',
+    'r := [x, v] if [x, 1] = [[y | input[v] = y], v]',
+    '[[5,6],1]',
+    [5, 6],
+  ],
   ['null as a key of a head', 'r[null] := 1', '{"null":1}'],
   [
     'a rule whose input is missing cannot fail',

@@ -1,9 +1,13 @@
 import type { Value } from '../../value/value.js';
 import type { CallTerm, Location, Term } from '../syntax/ast.js';
+import { describeTypes } from '../types/describe.js';
 import { signatures } from '../types/signatures.js';
-import type { Callee } from './lowered.js';
+import type { Callee, Term as LoweredTerm } from './lowered.js';
 import { describePath } from './rule-tree.js';
 import { report, type Site } from './site.js';
+import { newEnvironment } from './types/environment.js';
+import { RuleTypes } from './types/rule-types.js';
+import { typeOfOperand } from './types/term-types.js';
 
 type Name = readonly [string, ...Value[]];
 
@@ -36,6 +40,12 @@ function functionNamed(site: Site, name: Name): Callee | undefined {
 export function namedFunction(site: Site, term: Term): Callee | undefined {
   const name = nameIn(term);
   return name && !site.scope.hides(name[0]) ? functionNamed(site, resolveGlobally(site, name)) : undefined;
+}
+
+/** The built-in that the target of a `with` names, where a variable has the same name. */
+export function hiddenBuiltin(site: Site, term: Term): Callee | undefined {
+  const name = nameIn(term);
+  return name && site.scope.hides(name[0]) ? builtinNamed(name) : undefined;
 }
 
 /** Finds what a call calls, or reports that there is no such function. */
@@ -71,12 +81,18 @@ export function checkBuiltinIsAllowed(site: Site, name: string, location: Locati
 export function reportArity(
   site: Site,
   { name, arity, node }: Callee,
-  got: number,
+  args: readonly LoweredTerm[],
   location: Location,
 ): void {
+  const got = args.length;
   const message = node
     ? `function ${name} has arity ${arity}, got ${got} argument${got === 1 ? '' : 's'}`
     : `${name}: arity mismatch`;
-  const details = node ? undefined : [`have: ${got} arguments`, `want: ${arity}`];
+  // No rule or variable has a type yet.
+  const env = newEnvironment(new RuleTypes(site.unit.root, new Map()), []);
+  const have = describeTypes(args.map((arg) => typeOfOperand(env, arg)));
+  const details = node
+    ? undefined
+    : [`have: ${have}`, `want: ${describeTypes(signatures.get(name)!.params)}`];
   site.unit.problems.push({ code: 'rego_type_error', message, location, details });
 }

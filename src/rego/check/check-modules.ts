@@ -47,7 +47,7 @@ export function checkModules(modules: readonly Module[], options: CheckOptions):
   }
   const dependencies = buildDependencyGraph(root);
   const order = sortByDependency(dependencies);
-  problems.push(...findRecursion(dependencies, order));
+  problems.push(...findRecursion(root, dependencies, order));
   throwProblems(problems);
   const types = checkRuleTypes(root, dependencies, order, problems);
   throwProblems(problems);

@@ -62,7 +62,11 @@ export function sortByDependency(graph: DependencyGraph): RuleNode[] {
   return sorted;
 }
 
-export function findRecursion(graph: DependencyGraph, sorted: readonly RuleNode[]): Problem[] {
+export function findRecursion(
+  root: RuleNode,
+  graph: DependencyGraph,
+  sorted: readonly RuleNode[],
+): Problem[] {
   const acyclic = new Set(sorted);
   const problems: Problem[] = [];
   for (const node of graph.keys()) {
@@ -70,7 +74,10 @@ export function findRecursion(graph: DependencyGraph, sorted: readonly RuleNode[
     const cycle = acyclic.has(node) ? undefined : shortestCycle(graph, node);
     if (!cycle) continue;
     const message = `rule ${node.name} is recursive: ${cycle.map(({ name }) => name).join(' -> ')}`;
-    problems.push({ code: 'rego_recursion_error', message, location: node.rules[0]!.source.location });
+    const culprit = node.rules.find(({ branches }) =>
+      branches.some(({ steps }) => findDependencies(root, steps).has(cycle[1]!)),
+    );
+    problems.push({ code: 'rego_recursion_error', message, location: culprit!.source.location });
   }
   return problems;
 }

@@ -21,6 +21,8 @@ import {
   stepBase,
 } from './site.js';
 
+const NEGATED = 'negated expression';
+
 export function lowerBody(site: Site, body: ast.Body): void {
   for (const expr of body) lowerExpr(site, expr);
 }
@@ -105,13 +107,13 @@ function lowerCallStatement(site: Site, call: ast.CallTerm, location: ast.Locati
   }
   const args = lowerTerms(site, call.args);
   if (!callee) return undefined;
-  if (extra !== 0 && extra !== 1) reportArity(site, callee, args.length, location);
+  if (extra !== 0 && extra !== 1) reportArity(site, callee, args, location);
   return { kind: 'call', callee, args: args.slice(0, callee.arity), output: args[callee.arity], ...base };
 }
 
 function lowerEvery(site: Site, expr: ast.EveryExpr): Step {
   const domain = holdInVariable(site, lowerTerm(site, expr.domain));
-  const inner = nestedSite(site, expr.body);
+  const inner = nestedSite(site, expr.body, true);
   const [key, value] = [expr.key, expr.value].map((term) => {
     if (!term) return inner.scope.temporary(expr.location);
     declareVariable(inner, term, 'declared', expr.body[0]?.location ?? expr.location);
@@ -132,7 +134,7 @@ function lowerNot(site: Site, expr: ast.NotExpr): Step | undefined {
   const base = stepBase(site, expr.location);
   const only = expr.operand.body[0];
   if (expr.enclosing || expr.operand.braced || !only || only.kind === 'assign') {
-    return { kind: 'not', operand: lowerOperand(site, expr.operand, 'negated expression'), ...base };
+    return { kind: 'not', operand: lowerOperand(site, expr.operand, NEGATED), ...base };
   }
   const step = stepFor(site, only);
   if (!step) return undefined;
@@ -142,11 +144,13 @@ function lowerNot(site: Site, expr: ast.NotExpr): Step | undefined {
 }
 
 function lowerOperand(site: Site, { body, braced }: ast.Operand, place: string): Closure {
+  const isNegated = place === NEGATED;
   if (!braced && body[0]?.kind === 'assign') {
     report(site, 'rego_compile_error', `cannot assign vars inside ${place}`, site.expression);
   }
-  const inner = braced ? nestedSite(site, body) : sealedSite(site);
+  const inner = braced ? nestedSite(site, body, isNegated) : sealedSite(site);
   lowerBody(inner, body);
   if (braced) reportUnusedVariables(inner);
+  if (braced && !isNegated) site.scope.adoptMentions(inner.scope);
   return { steps: inner.steps, sealed: !braced };
 }

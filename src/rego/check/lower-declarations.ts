@@ -1,9 +1,10 @@
 import type * as ast from '../syntax/ast.js';
 import { termTypeName } from '../syntax/nodes.js';
 import { extendRef, lowerTerm } from './lower-terms.js';
-import type { Step } from './lowered.js';
+import type { Step, Term } from './lowered.js';
 import { type Declarer, patternVariables } from './scope.js';
 import { report, type Site, stepBase } from './site.js';
+import { closureVariables, innerTerms, operandsOf, termClosures } from './walk.js';
 
 export function declareVariable(site: Site, term: ast.VarTerm, by: Declarer, location: ast.Location): void {
   const { name } = term;
@@ -34,9 +35,14 @@ export function lowerAssignment(site: Site, expr: ast.BindExpr): Step {
 
 /** `some k, v in xs` is `v = xs[k]`. */
 export function lowerSomeIn(site: Site, expr: ast.SomeInExpr): Step {
+  const stepsBefore = site.steps.length;
   const domain = lowerTerm(site, expr.domain);
+  const domainTerms = [domain, ...site.steps.slice(stepsBefore).flatMap(operandsOf)];
   const variables = (expr.key ? [expr.key, expr.value] : [expr.value]).flatMap(patternVariables);
   for (const variable of new Map(variables.map((term) => [term.name, term])).values()) {
+    // In OPA, a name that is used above and in a comprehension in the domain stays the variable it was.
+    const { name } = variable;
+    if (site.scope.usesUndeclared(name) && domainTerms.some((term) => isNamedInClosure(term, name))) continue;
     declareVariable(site, variable, 'declared', expr.location);
   }
   const key = expr.key ? lowerTerm(site, expr.key) : site.scope.temporary(expr.location);
@@ -48,6 +54,14 @@ export function lowerSomeIn(site: Site, expr: ast.SomeInExpr): Step {
     assigned: false,
     ...stepBase(site, expr.location),
   };
+}
+
+function isNamedInClosure(term: Term, name: string): boolean {
+  const variables = termClosures(term).flatMap(closureVariables);
+  return (
+    variables.some(({ label }) => label === name) ||
+    innerTerms(term).some((inner) => isNamedInClosure(inner, name))
+  );
 }
 
 function unassignableParts(term: ast.Term): ast.Term[] {

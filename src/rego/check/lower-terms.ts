@@ -112,7 +112,7 @@ export function lowerCallValue(site: Site, call: ast.CallTerm, callee: Callee | 
   const output = site.scope.temporary(location);
   if (!callee) return output;
   if (callee.name === 'print') report(site, 'rego_type_error', 'print(…) used as value', location);
-  else if (args.length !== callee.arity) reportArity(site, callee, args.length, location);
+  else if (args.length !== callee.arity) reportArity(site, callee, args, location);
   const metadata = site.rule && metadataTerm(callee.name, site.unit.root, site.rule, location);
   if (metadata) return metadata;
   site.steps.push({ kind: 'call', callee, args, output, ...stepBase(site, location) });

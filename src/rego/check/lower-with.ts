@@ -1,20 +1,23 @@
 import type * as ast from '../syntax/ast.js';
 import { signatures } from '../types/signatures.js';
-import { checkBuiltinIsAllowed, namedFunction } from './callees.js';
-import { lowerTerm, lowerToPlain, makePlain } from './lower-terms.js';
+import { checkBuiltinIsAllowed, hiddenBuiltin, namedFunction } from './callees.js';
+import { lowerTerm, lowerTerms, lowerToPlain, makePlain } from './lower-terms.js';
 import type { Callee, Modifier, Term } from './lowered.js';
 import type { RuleNode } from './rule-tree.js';
+import { Scope } from './scope.js';
 import { NO_MODIFIERS, report, type Site } from './site.js';
 
 /** The site for an expression's steps. The values of its `with` modifiers are evaluated first, without them. */
 export function withModifiers(outer: Site, expr: ast.Expr): Site {
   const site = { ...outer, expression: expr.location, modifiers: NO_MODIFIERS };
   if (expr.withs.length === 0) return site;
-  return { ...site, modifiers: expr.withs.flatMap((modifier) => lowerModifier(site, modifier) ?? []) };
+  // As in OPA, the modifiers of `every` see names as its body does.
+  const own = expr.kind === 'every' ? { ...site, scope: new Scope([], site.scope) } : site;
+  return { ...site, modifiers: expr.withs.flatMap((modifier) => lowerModifier(own, modifier) ?? []) };
 }
 
 function lowerModifier(site: Site, { target, value, location }: ast.With): Modifier | undefined {
-  const callee = namedFunction(site, target);
+  const callee = namedFunction(site, target) ?? hiddenBuiltin(site, target);
   if (callee) {
     const fault = callee.node ? undefined : whyIrreplaceable(callee);
     if (fault)
@@ -33,7 +36,7 @@ function lowerModifier(site: Site, { target, value, location }: ast.With): Modif
     if (!replacement.node) checkBuiltinIsAllowed(site, replacement.name, value.location);
     return { target: 'function', callee, replacement, location };
   }
-  const ref = lowerTerm(site, target);
+  const ref = lowerTarget(site, target);
   const plainValue = lowerToPlain(site, value);
   if (ref.kind !== 'ref' || typeof ref.head !== 'string') {
     const message = 'with keyword target must reference existing input, data, or a function';
@@ -49,6 +52,13 @@ function lowerModifier(site: Site, { target, value, location }: ast.With): Modif
     );
   }
   return { target: ref.head, path: ref.path.map((key) => makePlain(site, key)), value: plainValue, location };
+}
+
+/** `input` and `data` are the real ones even where a variable has that name, as in v0's `input := {…}; p with input as input`. */
+function lowerTarget(site: Site, target: ast.Term): Term {
+  const [head, path] = target.kind === 'ref' ? [target.head, target.path] : [target, []];
+  if (head.kind !== 'var' || (head.name !== 'input' && head.name !== 'data')) return lowerTerm(site, target);
+  return { kind: 'ref', head: head.name, path: lowerTerms(site, path), location: target.location };
 }
 
 function whyIrreplaceable({ name }: Callee): string | undefined {

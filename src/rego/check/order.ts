@@ -13,6 +13,8 @@ interface Pending {
   readonly closures: readonly Closure[];
   /** The variables that the step's closures share with the body around it. */
   readonly shared: readonly Variable[];
+  /** Whether its closures run before the step binds its own variables. */
+  readonly isReleased?: boolean;
 }
 
 class UnsafeVariables {
@@ -68,21 +70,39 @@ function orderSteps(steps: readonly Step[], bound: Set<string>, unsafe: UnsafeVa
       const known = boundByReferences(item.step, bound);
       if (!known || !item.shared.every(({ name }) => known.has(name)) || !canRun(item.step, known))
         return true;
+      const seen = item.isReleased ? new Set(bound) : bound;
       for (const { name } of item.variables) bound.add(name);
-      for (const closure of item.closures) orderClosure(closure, item.step, bound, unsafe);
+      for (const closure of item.closures) orderClosure(closure, item.step, seen, unsafe);
       ordered.push(item.step);
       return false;
     });
-    if (waiting.length === pending.length) {
+    pending = waiting.length < pending.length ? waiting : releaseOwnVariables(waiting, bound);
+    if (pending.length === 0 && waiting.length > 0) {
       reportStuck(waiting, bound, unsafe);
       for (const name of own) bound.add(name);
       for (const { step, closures } of waiting)
         for (const closure of closures) orderClosure(closure, step, bound, unsafe);
-      break;
     }
-    pending = waiting;
   }
   return ordered;
+}
+
+/**
+ * In `[x, 1] = [[y | y := xs[v]], v]` the comprehension waits for `v`, which only its own step can bind.
+ * If the step has other variables too, OPA runs it, with a `v` of the comprehension's own. Empty if there is no such step.
+ */
+function releaseOwnVariables(stuck: readonly Pending[], bound: ReadonlySet<string>): Pending[] {
+  const released = stuck.map((item) => {
+    const own = new Set(item.variables.map(({ name }) => name));
+    const shared = item.shared.filter(({ name }) => bound.has(name) || !own.has(name));
+    const hasOthers =
+      own.size > 1 ||
+      shared.length > 0 ||
+      item.closures.flatMap(closureVariables).some(({ name }) => bound.has(name));
+    const isFree = item.step.kind === 'unify' && hasOthers && shared.length < item.shared.length;
+    return isFree ? { ...item, shared, isReleased: true } : item;
+  });
+  return released.some((item, at) => item !== stuck[at]) ? released : [];
 }
 
 function orderClosure(

@@ -35,13 +35,21 @@ export class Scope {
   readonly #counter: { next: number };
   readonly #declarations = new Map<string, Declaration>();
   readonly #mentioned = new Set<string>();
-  /** Declared somewhere in the body, which hides a rule of that name in all of it. */
+  /** Declared somewhere in the body, which hides a rule of that name in all of it, but not `input` or `data`. */
   readonly #reserved: ReadonlySet<string>;
 
-  constructor(body: Body, parent?: Scope) {
+  /** Whether closures in the body see its later declarations too, as OPA's do in the body of `every` or `not`. */
+  readonly #hoists: boolean;
+  /** The names of variables that a closure has used above their declarations, by label. */
+  readonly #hoisted = new Map<string, string>();
+
+  constructor(body: Body, parent?: Scope, hoists = false) {
+    this.#hoists = hoists;
     this.#parent = parent;
     this.#counter = parent ? parent.#counter : { next: 0 };
-    this.#reserved = new Set(declaredIn(body).map((term) => term.name));
+    this.#reserved = new Set(
+      declaredIn(body).flatMap(({ name }) => (name === 'input' || name === 'data' ? [] : name)),
+    );
   }
 
   /** Whether the label means a variable here, whatever rule or import has that name. */
@@ -59,6 +67,9 @@ export class Scope {
     if (isWildcard(label)) return { kind: 'variable', name: label, label: '_', location };
     const owner = this.#ownerOf(label) ?? this;
     const declaration = owner.#declarations.get(label);
+    const hoisted =
+      declaration || this.#reserved.has(label) ? undefined : this.#parent && this.#parent.#hoist(label);
+    if (hoisted) return { kind: 'variable', name: hoisted, label, location };
     if (declaration) declaration.used = true;
     else owner.#mentioned.add(label);
     return { kind: 'variable', name: declaration?.name ?? label, label, location };
@@ -71,8 +82,18 @@ export class Scope {
       this.#declarations.get(label)?.by ?? (this.#mentioned.has(label) ? 'referenced' : undefined);
     if (earlier === 'arg') return by === 'arg' ? undefined : `arg ${label} redeclared`;
     if (earlier) return `var ${label} ${earlier} above`;
-    this.#declarations.set(label, { name: `${label}#${this.#counter.next++}`, by, location, used: false });
+    const name = this.#hoisted.get(label) ?? this.#newName(label);
+    this.#declarations.set(label, { name, by, location, used: this.#hoisted.has(label) });
     return undefined;
+  }
+
+  /** Counts the undeclared variables of an inner body as used here, so that none can be declared further down. */
+  adoptMentions(inner: Scope): void {
+    for (const label of inner.#mentioned) this.#mentioned.add(label);
+  }
+
+  usesUndeclared(label: string): boolean {
+    return this.#mentioned.has(label);
   }
 
   /** Forgets the mention that a declaration makes of its own variable. */
@@ -96,6 +117,17 @@ export class Scope {
         location,
       })),
     );
+  }
+
+  #newName(label: string): string {
+    return `${label}#${this.#counter.next++}`;
+  }
+
+  /** The name that a declaration further down will give the label, if a closure may use it already. */
+  #hoist(label: string): string | undefined {
+    if (!this.#hoists || !this.#reserved.has(label)) return this.#parent && this.#parent.#hoist(label);
+    if (!this.#hoisted.has(label)) this.#hoisted.set(label, this.#newName(label));
+    return this.#hoisted.get(label);
   }
 
   #ownerOf(label: string): Scope | undefined {

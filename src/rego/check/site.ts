@@ -31,8 +31,8 @@ export interface Site {
 
 export const NO_MODIFIERS: readonly Modifier[] = [];
 
-export function nestedSite(site: Site, body: Body): Site {
-  return { ...site, scope: new Scope(body, site.scope), steps: [], modifiers: NO_MODIFIERS };
+export function nestedSite(site: Site, body: Body, hoists = false): Site {
+  return { ...site, scope: new Scope(body, site.scope, hoists), steps: [], modifiers: NO_MODIFIERS };
 }
 
 /** For one bare expression inside another, which declares nothing and so needs no scope of its own. */

@@ -50,7 +50,17 @@ export function solveUnification({ left, right, assigned }: UnifyStep, bound: Bo
 }
 
 function orient(pattern: Term, source: Term, bound: Bound): Match | undefined {
-  return isGround(source, bound) && isMatchable(pattern, bound) ? { pattern, source } : undefined;
+  if (!isGround(source, bound) || !isMatchable(pattern, bound)) return undefined;
+  return differInShape(pattern, source) && !isGround(pattern, bound) ? undefined : { pattern, source };
+}
+
+/** `[x, 0] = 0` can give `x` no value. */
+function differInShape(pattern: Term, source: Term): boolean {
+  if (pattern.kind !== 'array' && pattern.kind !== 'object') return false;
+  if (source.kind === 'constant') return source.value === null || typeof source.value !== 'object';
+  if (source.kind === 'array')
+    return pattern.kind !== 'array' || pattern.items.length !== source.items.length;
+  return source.kind === 'set' || (source.kind === 'object' && pattern.kind === 'array');
 }
 
 /** Splits the unification of two literals of one shape into that of their parts. */

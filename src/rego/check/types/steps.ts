@@ -1,6 +1,6 @@
 import { ANY, objectOf, type Type, UNKNOWN } from '../../types/type.js';
 import type { Comprehension, Modifier, SimpleStep, Step, Term } from '../lowered.js';
-import { closuresOf, innerTerms, operandsOf, termClosures } from '../walk.js';
+import { closuresOf, innerTerms, operandsOf, termClosures, visitStepTerms } from '../walk.js';
 import { type Environment, nestedEnvironment, type Replacement } from './environment.js';
 import { checkCall, checkEquality, checkReplacement } from './operations.js';
 import { checkRef } from './references.js';
@@ -10,8 +10,21 @@ import { fitTerm, loosenHead } from './unify.js';
 
 /** Gives types to a body's variables, in order, and reports what can never hold. */
 export function checkSteps(env: Environment, steps: readonly Step[]): void {
-  for (const step of steps) {
+  for (const [at, step] of steps.entries()) {
+    if (step.expression !== steps[at - 1]?.expression) loosenTemplateParts(env, steps, at);
     if (!isFunctionGivenAsData(env.rules.root, step, steps)) checkStep(env, step, true);
+  }
+}
+
+/** As in OPA, a variable that is a part of a template may be anything, from the start of that expression on. */
+function loosenTemplateParts(env: Environment, steps: readonly Step[], first: number): void {
+  for (let at = first; steps[at]?.expression === steps[first]!.expression; at++) {
+    visitStepTerms(steps[at]!, (term) => {
+      if (term.kind !== 'template') return;
+      for (const part of term.parts) {
+        if (typeof part !== 'string' && part.value.kind === 'variable') env.variables.bind(part.value, ANY);
+      }
+    });
   }
 }
 
@@ -51,7 +64,7 @@ function checkOperation(env: Environment, step: SimpleStep, { location }: Step):
     checkCall(env, step, location);
   } else if (step.kind === 'unify') {
     const { left, right } = step;
-    if (left.kind === 'variable' && !left.label) {
+    if (step.assigned && left.kind === 'variable' && !left.label) {
       env.origins.set(left.name, right);
       // OPA lets `some x in 1` pass.
       if (right.kind === 'constant') return env.variables.bind(left, ANY);
