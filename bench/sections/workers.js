@@ -1,6 +1,6 @@
-import { trafficOf } from '../support/answers.js';
+import { requireEqualAnswers, trafficOf } from '../support/answers.js';
 import { rounded } from '../support/figures.js';
-import { compareRates } from '../support/load.js';
+import { compareRates, warmUp } from '../support/load.js';
 import { measureEach, scratch, seed } from '../support/options.js';
 import { postern } from '../support/servers.js';
 import { generateWorkloads, writeWorkload } from '../workloads/generate.js';
@@ -14,8 +14,14 @@ export function measure() {
   return measureEach(workloads, (workload) => {
     const path = writeWorkload(workload, scratch);
     const withWorkers = (count) => ({ ...postern([`--workers=${count}`, path]), cores: '0,1' });
-    return compareRates({ one: withWorkers(1), two: withWorkers(2) }, trafficOf(workload));
+    return compareRates({ one: withWorkers(1), two: withWorkers(2) }, trafficOf(workload), checkAndWarmUp);
   });
+}
+
+/** Each worker optimises its own code, so two need twice the usual warm-up. */
+async function checkAndWarmUp(servers, traffic) {
+  await requireEqualAnswers(servers, traffic);
+  await warmUp(servers, traffic);
 }
 
 export function table(rows) {
