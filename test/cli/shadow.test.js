@@ -166,3 +166,10 @@ t.test('a candidate inside a served folder is refused, since it would be live', 
   const args = ['run', '--unauthenticated', '--addr=127.0.0.1:0', '--shadow=live/next', 'live'];
   t.match(await runPostern(args, { cwd }), { status: 1, stderr: /would be live/ });
 });
+
+t.test('several workers add up their counts', async (t) => {
+  const files = { 'live/app.rego': allowing('true'), 'candidate/app.rego': allowing('false') };
+  const server = await startShadowed(t, files, '--workers=2');
+  await Promise.all([1, 2, 3, 4].map((at) => server.decide('app/allow', { at })));
+  t.strictSame(await server.countsAfter(4), { comparisons: 4, disagreements: 4 });
+});
