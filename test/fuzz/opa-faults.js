@@ -23,7 +23,7 @@ const FAULTS = {
   nameInTemplateKey: (error, text) =>
     /^(var (kept|lib|table|r\d) is un(declared|safe)|undefined function (lib\.twice|f\d))$/.test(
       error.message,
-    ) && rowOf(text, error).slice(0, error.location.col).includes('[$"<{'),
+    ) && (error.location ? rowOf(text, error).slice(0, error.location.col) : text).includes('[$"<{'),
   mockedInput: (error, text) =>
     error.message.startsWith('undefined ref: input.') && / with (input|table)\b/.test(rowOf(text, error)),
 };

@@ -1,6 +1,16 @@
 // Each case defines `r` in package `t`. `want` is its JSON, `undefined`, or the code of an error.
 const rows = [
   [
+    'in the body of every, the modifier of a not sees a later declaration',
+    'import future.keywords.not\nr if every b in [1] { not { 2 == input } with input as v; v := b }',
+    'true',
+  ],
+  [
+    'some keeps a declared variable that its domain uses',
+    'r contains v if { some v in [1, 2]; some v in [1 | v > 0] }',
+    '[1]',
+  ],
+  [
     'in the body of every, a comprehension sees a later declaration',
     'r if every b in [0] { found := [1 | input[v]]; v := b; count(found) == 1 }',
     'true',

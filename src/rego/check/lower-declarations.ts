@@ -42,7 +42,7 @@ export function lowerSomeIn(site: Site, expr: ast.SomeInExpr): Step {
   for (const variable of new Map(variables.map((term) => [term.name, term])).values()) {
     // In OPA, a name that is used above and in a comprehension in the domain stays the variable it was.
     const { name } = variable;
-    if (site.scope.usesUndeclared(name) && domainTerms.some((term) => isNamedInClosure(term, name))) continue;
+    if (site.scope.isInUse(name) && domainTerms.some((term) => isNamedInClosure(term, name))) continue;
     declareVariable(site, variable, 'declared', expr.location);
   }
   const key = expr.key ? lowerTerm(site, expr.key) : site.scope.temporary(expr.location);

@@ -11,8 +11,9 @@ import { NO_MODIFIERS, report, type Site } from './site.js';
 export function withModifiers(outer: Site, expr: ast.Expr): Site {
   const site = { ...outer, expression: expr.location, modifiers: NO_MODIFIERS };
   if (expr.withs.length === 0) return site;
-  // As in OPA, the modifiers of `every` see names as its body does.
-  const own = expr.kind === 'every' ? { ...site, scope: new Scope([], site.scope) } : site;
+  // As in OPA, the modifiers of `every` and `not { … }` see names as the body does.
+  const hasBody = expr.kind === 'every' || (expr.kind === 'not' && expr.operand.braced);
+  const own = hasBody ? { ...site, scope: new Scope([], site.scope) } : site;
   return { ...site, modifiers: expr.withs.flatMap((modifier) => lowerModifier(own, modifier) ?? []) };
 }
 

@@ -92,8 +92,8 @@ export class Scope {
     for (const label of inner.#mentioned) this.#mentioned.add(label);
   }
 
-  usesUndeclared(label: string): boolean {
-    return this.#mentioned.has(label);
+  isInUse(label: string): boolean {
+    return this.#mentioned.has(label) || this.#declarations.has(label);
   }
 
   /** Forgets the mention that a declaration makes of its own variable. */
