@@ -83,5 +83,12 @@ export function table(rows) {
 }
 
 export function targets(rows) {
-  return [targetForEach('Ten times the request, CPU time', 'About 10×: at most 12×', rows, atMost(12, times, growth))];
+  return [
+    targetForEach(
+      'Ten times the request, CPU time',
+      'About 10×: at most 12×',
+      rows,
+      atMost(12, times, growth),
+    ),
+  ];
 }

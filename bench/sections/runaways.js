@@ -62,6 +62,10 @@ export function table(rows) {
 }
 
 export function targets(rows) {
-  const inTime = atMost(50, (ms) => `${rounded(ms)} ms`, ({ p99 }) => p99);
+  const inTime = atMost(
+    50,
+    (ms) => `${rounded(ms)} ms`,
+    ({ p99 }) => p99,
+  );
   return [targetForEach("Other callers' p99 beside a runaway policy", 'Under 50 ms', rows, inTime)];
 }

@@ -1,13 +1,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, openSync, readFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { opa } from '../../test/support/oracle.js';
 import { medians } from './figures.js';
 import { scratch } from './options.js';
+import { freePort } from '../../test/support/free-port.js';
 
 const SERVER_CORE = '0';
 const MS_PER_TICK = 10;
@@ -117,12 +117,4 @@ function isHealthy(url) {
     (reply) => reply.ok,
     () => false,
   );
-}
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
 }

@@ -73,7 +73,7 @@ async function readText({ body }: Response): Promise<string> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   const reader = body?.getReader();
-  for (let chunk; (chunk = (await reader?.read())?.value); ) {
+  for (let chunk; (chunk = (await reader?.read())?.value);) {
     if ((size += chunk.length) > MAX_REPLY_BYTES) {
       await reader?.cancel();
       throw new Error(`more than ${MAX_REPLY_BYTES} bytes`);

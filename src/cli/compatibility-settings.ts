@@ -42,7 +42,8 @@ export const compatibilitySettings: Record<never, Setting> = Object.fromEntries(
 /** The flags of `opa run`, which OPA also takes from variables. */
 export const OPA_VARIABLES = {
   prefix: 'OPA_RUN_',
-  flags: `addr authentication authorization bundle config-file diagnostic-addr disable-telemetry exclude-files-verify
+  flags:
+    `addr authentication authorization bundle config-file diagnostic-addr disable-telemetry exclude-files-verify
     format h2c history ignore log-format log-level log-level-request log-timestamp-format max-errors min-tls-version
     optimize-store-for-read-speed pprof ready-timeout scope server set set-file shutdown-grace-period
     shutdown-wait-period signing-alg skip-known-schema-check skip-verify skip-version-check tls-ca-cert-file

@@ -40,7 +40,12 @@ export const opaSections = {
     ...compatible,
     name: 'storage',
     type: section({
-      disk: section({ directory: required(text('folder')), auto_create: boolean, partitions: tuning, badger: tuning }),
+      disk: section({
+        directory: required(text('folder')),
+        auto_create: boolean,
+        partitions: tuning,
+        badger: tuning,
+      }),
     }),
     help: 'sets --store',
   },
@@ -78,7 +83,11 @@ function withoutSingleBundle(config: RawMapping): RawMapping {
 }
 
 /** Does what the sections ask before anything is loaded, and says where they will not do all that they did in OPA. */
-export function heedOpaSections(settings: SettingsOf<typeof opaSections>, config: RawMapping, log: Log): void {
+export function heedOpaSections(
+  settings: SettingsOf<typeof opaSections>,
+  config: RawMapping,
+  log: Log,
+): void {
   const disk = settings.storage?.disk;
   try {
     if (disk?.auto_create) mkdirSync(disk.directory, { recursive: true });
@@ -93,5 +102,7 @@ export function heedOpaSections(settings: SettingsOf<typeof opaSections>, config
 }
 
 function hasReference(raw: RawValue): boolean {
-  return typeof raw === 'string' ? raw.search(VARIABLE_REFERENCE) >= 0 : Object.values(raw ?? {}).some(hasReference);
+  return typeof raw === 'string'
+    ? raw.search(VARIABLE_REFERENCE) >= 0
+    : Object.values(raw ?? {}).some(hasReference);
 }

@@ -37,7 +37,9 @@ export async function openDecider(
 ): Promise<{ decider: Decider; state: LiveState; sandbox: Sandbox }> {
   const excludedFiles = [...ownFilesOf(settings), ...excluded];
   const sandbox = parts.add(createSandbox(settings, log, { config, isOffline }));
-  const state = parts.add(await openState({ paths, excludedFiles, settings, sandbox, log, authorize, store }));
+  const state = parts.add(
+    await openState({ paths, excludedFiles, settings, sandbox, log, authorize, store }),
+  );
   const models = parts.add(await openModels(settings, log));
   return {
     state,

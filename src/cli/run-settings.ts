@@ -42,7 +42,10 @@ export const runSettings = combineSettings(
 export type RunSettings = SettingsOf<typeof runSettings>;
 
 /** From these flags, this process's variables and the config file, in OPA's spellings too. */
-export function readRunSettings(flags: ReadonlyMap<string, readonly string[]>, config?: RawMapping): {
+export function readRunSettings(
+  flags: ReadonlyMap<string, readonly string[]>,
+  config?: RawMapping,
+): {
   settings: RunSettings;
   config: RawMapping;
 } {
@@ -57,7 +60,9 @@ export function readRunSettings(flags: ReadonlyMap<string, readonly string[]>, c
 
 export function networkOptions(settings: RunSettings): NetworkOptions {
   const { allowNet, httpSendMaxReply, httpSendCacheSize, tlsKeyFile, services } = settings;
-  const clientKeyFiles = [...services.values()].map(({ credentials }) => credentials?.client_tls?.private_key);
+  const clientKeyFiles = [...services.values()].map(
+    ({ credentials }) => credentials?.client_tls?.private_key,
+  );
   const ownKeyFiles = [tlsKeyFile, ...clientKeyFiles].flatMap((file) => file || []);
   return { allowNet, httpSendMaxReply, httpSendCacheSize, ownKeyFiles };
 }

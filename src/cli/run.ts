@@ -30,7 +30,10 @@ async function run(paths: readonly string[], flags: ReadonlyMap<string, readonly
       log: createLogger(settings, output),
       writeRecord: createRecordWriter(settings, output),
     };
-    const open = settings.processCount > 1 ? (await import('./workers/primary.js')).openPrimary : (await import('./server.js')).openServer;
+    const open =
+      settings.processCount > 1
+        ? (await import('./workers/primary.js')).openPrimary
+        : (await import('./server.js')).openServer;
     await serveUntilStopped(open, { paths, flags, settings, config, ...outputs });
   } finally {
     await output.flush();
@@ -39,7 +42,10 @@ async function run(paths: readonly string[], flags: ReadonlyMap<string, readonly
   process.exit(0);
 }
 
-async function serveUntilStopped(open: (options: PrimaryOptions) => Promise<Server>, options: PrimaryOptions): Promise<void> {
+async function serveUntilStopped(
+  open: (options: PrimaryOptions) => Promise<Server>,
+  options: PrimaryOptions,
+): Promise<void> {
   const { settings, log } = options;
   const opening = open(options);
   // A SIGHUP that comes during start-up waits for it, where it would otherwise end the process.

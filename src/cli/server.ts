@@ -116,9 +116,19 @@ async function openServices(
 ): Promise<Services> {
   const guard = new Guard(settings, log);
   heedOpaSections(settings, config, log);
-  const labels = { ...Object.fromEntries(settings.labels), id: shared?.instanceId ?? randomUUID(), version: VERSION };
+  const labels = {
+    ...Object.fromEntries(settings.labels),
+    id: shared?.instanceId ?? randomUUID(),
+    version: VERSION,
+  };
   const shownConfig = { ...publicConfig(config, runSettings), labels };
-  const logging = await openDecisionLogging({ settings, labels, writeRecord, log, sharedFile: shared?.logFile });
+  const logging = await openDecisionLogging({
+    settings,
+    labels,
+    writeRecord,
+    log,
+    sharedFile: shared?.logFile,
+  });
   const { drop_decision: dropRule, mask_decision: maskRule } = settings.decisionLogs;
   const recent = settings.console ? new RecentDecisions({ labels, dropRule, maskRule }) : undefined;
   const { decider, state, sandbox } = await openDecider(paths, settings, log, parts, {

@@ -19,6 +19,8 @@ export class DecisionCounts {
   cacheMisses = 0;
 
   get allFailures(): number {
-    return Object.values(this.failures).flatMap(Object.values).reduce((sum, count) => sum + count, 0);
+    return Object.values(this.failures)
+      .flatMap(Object.values)
+      .reduce((sum, count) => sum + count, 0);
   }
 }

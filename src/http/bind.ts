@@ -19,13 +19,20 @@ export async function bindAddresses(
   const urls: string[] = [];
 
   function newServer(isSecure: boolean): Server {
-    if (isSecure && !hasTls) throw new SettingsError('HTTPS needs --tls-cert-file and --tls-private-key-file');
+    if (isSecure && !hasTls)
+      throw new SettingsError('HTTPS needs --tls-cert-file and --tls-private-key-file');
     const server = createServer(isSecure);
     // Failing to accept one connection, for want of file descriptors say, must not end the process.
-    return server.once('listening', () => server.on('error', (error) => log.error({ err: error }, 'Cannot accept.')));
+    return server.once('listening', () =>
+      server.on('error', (error) => log.error({ err: error }, 'Cannot accept.')),
+    );
   }
 
-  async function listenOnTcp({ host, port, scheme = hasTls ? 'https' : 'http' }: TcpAddress): Promise<number> {
+  async function listenOnTcp({
+    host,
+    port,
+    scheme = hasTls ? 'https' : 'http',
+  }: TcpAddress): Promise<number> {
     const server = newServer(scheme === 'https');
     await once(server.listen({ host: host || undefined, port }), 'listening');
     const bound = server.address() as AddressInfo;
@@ -53,7 +60,10 @@ export async function bindAddresses(
     try {
       await listen(address);
     } catch (error) {
-      throw new PosternError('listen_failed', `cannot listen on ${describeAddress(address)}: ${messageOf(error)}`);
+      throw new PosternError(
+        'listen_failed',
+        `cannot listen on ${describeAddress(address)}: ${messageOf(error)}`,
+      );
     }
   }
   return urls;

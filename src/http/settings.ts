@@ -41,7 +41,12 @@ export const listenSettings = {
     type: listOf(scalar('address', parseAddress)),
     help: 'where to serve only /health and /metrics',
   },
-  processCount: { name: 'workers', type: integer(1, 256), default: '1', help: 'processes that serve behind the same addresses' },
+  processCount: {
+    name: 'workers',
+    type: integer(1, 256),
+    default: '1',
+    help: 'processes that serve behind the same addresses',
+  },
   acceptsH2c: { name: 'h2c', type: toggle, help: 'also take HTTP/2 on the addresses without TLS' },
   socketMode: {
     name: 'unix-socket-perm',

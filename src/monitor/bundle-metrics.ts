@@ -16,9 +16,14 @@ export class BundleMetrics {
     this.#bounds = bounds?.length ? bounds : OPA_BUCKETS;
   }
 
-  observe({ outcome, status: { name, code = 'bundle_error', http_code: httpCode }, durationMs }: BundleEvent): void {
+  observe({
+    outcome,
+    status: { name, code = 'bundle_error', http_code: httpCode },
+    durationMs,
+  }: BundleEvent): void {
     // OPA has the message itself as a label, but each new text would be a series that never goes away.
-    if (outcome === 'failed') increment(this.#failures, { name, code, message: httpCode ? `HTTP ${httpCode}` : 'failed' });
+    if (outcome === 'failed')
+      increment(this.#failures, { name, code, message: httpCode ? `HTTP ${httpCode}` : 'failed' });
     if (outcome !== 'activated') return;
     increment(this.#loads, { name });
     if (!this.#durations.has(name))
@@ -37,7 +42,9 @@ export class BundleMetrics {
     return [
       counter('bundle_loaded_counter', 'Activations of the bundle.', [...this.#loads.values()]),
       counter('bundle_failed_load_counter', 'Polls of the bundle that failed.', [...this.#failures.values()]),
-      histogram('bundle_loading_duration_ns', 'Time to download and activate the bundle.', [...this.#durations.values()]),
+      histogram('bundle_loading_duration_ns', 'Time to download and activate the bundle.', [
+        ...this.#durations.values(),
+      ]),
       when('last_bundle_request', 'last_request', 'asked for'),
       when('last_success_bundle_request', 'last_successful_request', 'asked for with success'),
       when('last_success_bundle_download', 'last_successful_download', 'downloaded'),

@@ -20,7 +20,12 @@ export function counter(name: string, help: string, values: readonly Sample[]): 
   return { name, help, type: 'counter', aggregator: 'sum', values };
 }
 
-export function gauge(name: string, help: string, values: readonly Sample[], aggregator: Family['aggregator'] = 'sum'): Family {
+export function gauge(
+  name: string,
+  help: string,
+  values: readonly Sample[],
+  aggregator: Family['aggregator'] = 'sum',
+): Family {
   return { name, help, type: 'gauge', aggregator, values };
 }
 
@@ -29,7 +34,11 @@ export function single(value: number): Sample[] {
 }
 
 /** A sample for each entry, with its key under `label`. */
-export function byLabel(label: string, counts: Readonly<Record<string, number>>, shared: Labels = {}): Sample[] {
+export function byLabel(
+  label: string,
+  counts: Readonly<Record<string, number>>,
+  shared: Labels = {},
+): Sample[] {
   return Object.entries(counts).map(([key, value]) => ({ labels: { ...shared, [label]: key }, value }));
 }
 
@@ -69,7 +78,13 @@ export class Distribution {
 }
 
 export function histogram(name: string, help: string, series: readonly Distribution[]): Family {
-  return { name, help, type: 'histogram', aggregator: 'sum', values: series.flatMap((one) => one.samples(name)) };
+  return {
+    name,
+    help,
+    type: 'histogram',
+    aggregator: 'sum',
+    values: series.flatMap((one) => one.samples(name)),
+  };
 }
 
 /** As OPA writes it, since queries match `le` as text. */

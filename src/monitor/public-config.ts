@@ -1,4 +1,11 @@
-import { type Declarations, entryOf, fileKeyOf, isMapping, type RawMapping, type RawValue } from '../settings/setting.js';
+import {
+  type Declarations,
+  entryOf,
+  fileKeyOf,
+  isMapping,
+  type RawMapping,
+  type RawValue,
+} from '../settings/setting.js';
 import type { PlainObject, Value } from '../value/value.js';
 
 const HIDDEN = 'REDACTED';
@@ -7,7 +14,9 @@ const NUMBER = /^-?(0|[1-9]\d{0,14})(\.\d+)?(e[+-]?\d\d?)?$/i;
 
 /** The config file with its overrides, as `/v1/config` shows it: without anything that could be a secret. */
 export function publicConfig(config: RawMapping, declarations: Declarations): PlainObject {
-  const secretKeys = Object.values(declarations).filter(({ secret }) => secret).map(fileKeyOf);
+  const secretKeys = Object.values(declarations)
+    .filter(({ secret }) => secret)
+    .map(fileKeyOf);
   const shown = mapEntries(config, (section, key) => {
     if (section === null) return undefined;
     if (key === 'services') return eachOf(section, publicService);
@@ -20,7 +29,10 @@ export function publicConfig(config: RawMapping, declarations: Declarations): Pl
 /** Any header may be the one that carries an API key. */
 function publicService(service: RawValue): RawValue {
   const headers = entryOf(service, 'headers');
-  return { ...without(service, 'credentials'), ...(headers !== null && { headers: eachOf(headers, () => HIDDEN) }) };
+  return {
+    ...without(service, 'credentials'),
+    ...(headers !== null && { headers: eachOf(headers, () => HIDDEN) }),
+  };
 }
 
 /** Gives scalars their types back, and takes the user and the query out of whatever may be a URL. */
@@ -42,7 +54,10 @@ function without(raw: RawValue, ...keys: string[]): RawMapping {
 }
 
 /** Leaves out the entries that `change` makes `undefined`. */
-function mapEntries<Result>(raw: RawValue, change: (value: RawValue, key: string) => Result | undefined): Record<string, Result> {
+function mapEntries<Result>(
+  raw: RawValue,
+  change: (value: RawValue, key: string) => Result | undefined,
+): Record<string, Result> {
   const entries = Object.entries(isMapping(raw) ? raw : {}).map(([key, value]) => [key, change(value, key)]);
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }

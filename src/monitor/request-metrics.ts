@@ -17,7 +17,11 @@ export class RouteMetrics {
 
   observe(status: number, seconds: number): void {
     let series = this.byStatus.get(status);
-    if (!series) this.byStatus.set(status, (series = new Distribution({ code: String(status), ...this.labels }, this.#bounds)));
+    if (!series)
+      this.byStatus.set(
+        status,
+        (series = new Distribution({ code: String(status), ...this.labels }, this.#bounds)),
+      );
     series.observe(seconds);
   }
 }
@@ -32,16 +36,23 @@ export class RequestMetrics {
 
   of(handler: string, method: string): RouteMetrics {
     const key = `${method} ${handler}`;
-    if (!this.#routes.has(key)) this.#routes.set(key, new RouteMetrics({ handler, method: method.toLowerCase() }, this.#bounds));
+    if (!this.#routes.has(key))
+      this.#routes.set(key, new RouteMetrics({ handler, method: method.toLowerCase() }, this.#bounds));
     return this.#routes.get(key)!;
   }
 
   collect(): Family[] {
     const routes = [...this.#routes.values()];
     const series = routes.flatMap(({ byStatus }) => [...byStatus.values()]);
-    const cancelled = routes.flatMap(({ labels, cancellations: value }) => (value > 0 ? { labels, value } : []));
+    const cancelled = routes.flatMap(({ labels, cancellations: value }) =>
+      value > 0 ? { labels, value } : [],
+    );
     return [
-      histogram('http_request_duration_seconds', 'Time from the start of a request to the end of its reply.', series),
+      histogram(
+        'http_request_duration_seconds',
+        'Time from the start of a request to the end of its reply.',
+        series,
+      ),
       counter('http_request_cancellations', 'Requests whose client left before the reply.', cancelled),
     ];
   }

@@ -46,7 +46,10 @@ const tracing = refined(
   (given) => {
     if (given.encryption === 'mtls' && !(given.tls_cert_file && given.tls_private_key_file))
       throw new SettingsError('mtls needs tls_cert_file and tls_private_key_file');
-    if (given.address !== undefined && (/[/@]/.test(given.address) || !URL.canParse(`http://${given.address}`)))
+    if (
+      given.address !== undefined &&
+      (/[/@]/.test(given.address) || !URL.canParse(`http://${given.address}`))
+    )
       throw new SettingsError('address: expected HOST:PORT');
     return given;
   },
@@ -61,8 +64,18 @@ export const monitorSettings = {
     fileOnly: true,
     help: 'names and values that identify this server in decision logs and status reports',
   },
-  status: { name: 'status', type: status, fileOnly: true, help: 'serve /v1/status, and report to a service or the console' },
-  tracing: { name: 'distributed-tracing', type: tracing, fileOnly: true, help: 'send a span for each request over OTLP' },
+  status: {
+    name: 'status',
+    type: status,
+    fileOnly: true,
+    help: 'serve /v1/status, and report to a service or the console',
+  },
+  tracing: {
+    name: 'distributed-tracing',
+    type: tracing,
+    fileOnly: true,
+    help: 'send a span for each request over OTLP',
+  },
 } satisfies Declarations;
 
 export type MonitorSettings = SettingsOf<typeof monitorSettings>;

@@ -7,7 +7,9 @@ export function statusMetrics(families: readonly Family[]): PlainObject {
     .filter(({ values }) => values.length > 0)
     .map(({ name, help, type, values }) => {
       const metric =
-        type === 'histogram' ? seriesOf(values) : values.map(({ labels, value }) => ({ ...listed(labels), [type]: { value } }));
+        type === 'histogram'
+          ? seriesOf(values)
+          : values.map(({ labels, value }) => ({ ...listed(labels), [type]: { value } }));
       return [name, { name, help, type: type.toUpperCase(), metric }];
     });
   return Object.fromEntries(entries);
@@ -22,7 +24,10 @@ function seriesOf(samples: readonly Sample[]): PlainObject[] {
     const bucket = samples
       .slice(start, at - 2)
       .map((below) => ({ cumulativeCount: String(below.value), upperBound: Number(below.labels.le) }));
-    series.push({ ...listed(labels), histogram: { sampleCount: String(value), sampleSum: samples[at - 1]!.value, bucket } });
+    series.push({
+      ...listed(labels),
+      histogram: { sampleCount: String(value), sampleSum: samples[at - 1]!.value, bucket },
+    });
     start = at + 1;
   }
   return series;

@@ -10,10 +10,10 @@ export function combineSettings<const Parts extends readonly Declarations[]>(
 ): Intersection<Parts> {
   const entries = parts.flatMap((part) => Object.entries(part));
   const names = entries.flatMap(([property, setting]) => [
- property,
- ...(setting.fileOnly ? [] : [`--${setting.name}`]),
- ...(setting.notInFile ? [] : [`${fileKeyOf(setting)} of the config file`]),
-]);
+    property,
+    ...(setting.fileOnly ? [] : [`--${setting.name}`]),
+    ...(setting.notInFile ? [] : [`${fileKeyOf(setting)} of the config file`]),
+  ]);
   const repeated = names.find((name, at) => names.indexOf(name) !== at);
   if (repeated !== undefined) throw new SettingsError(`the setting ${repeated} is declared twice`);
   return Object.fromEntries(entries) as Intersection<Parts>;

@@ -51,7 +51,9 @@ export function readSettings<Declared extends Declarations>(
   const all = Object.values(declarations);
   const usesOf = (setting: Setting): readonly string[] =>
     all.includes(setting) ? (usesInProcess(setting, sources)?.uses ?? []) : [];
-  const { config, sourceOf } = sources.config ? { config: sources.config, sourceOf: () => 'the config file' } : readConfig(usesOf, sources.environment ?? {});
+  const { config, sourceOf } = sources.config
+    ? { config: sources.config, sourceOf: () => 'the config file' }
+    : readConfig(usesOf, sources.environment ?? {});
   const file = sources.translate?.(config) ?? config;
   const faults = [...unknownVariables(all, sources), ...unknownKeys(all, file, sourceOf)];
 

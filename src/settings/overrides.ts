@@ -14,9 +14,14 @@ export interface Override {
 
 /** One use of `--set`, such as `a.b=1,c[0].d={x,y}`. With `valueOf`, each value is only the name of the real one. */
 export function parseOverrides(text: string, valueOf?: (name: string) => string): Override[] {
-  return matchWhole(text, ASSIGNMENT, 'expected KEY=VALUE, with a backslash before each comma of a value').map(
-    ([, key, value]) => ({ path: parseKey(key!), value: valueOf ? valueOf(unescape(value!)) : parseValue(value!) }),
-  );
+  return matchWhole(
+    text,
+    ASSIGNMENT,
+    'expected KEY=VALUE, with a backslash before each comma of a value',
+  ).map(([, key, value]) => ({
+    path: parseKey(key!),
+    value: valueOf ? valueOf(unescape(value!)) : parseValue(value!),
+  }));
 }
 
 /** Mappings merge at every depth. A list among the overrides replaces the file's list whole. */

@@ -15,7 +15,7 @@ import type { StateSettings } from './settings.js';
 import type { Snapshot } from './snapshot.js';
 import { type CatchUp, type Change, type SharedStore, type Store, StoreError } from './store/store.js';
 import { StoredState } from './store/stored-state.js';
-import { guardModelPaths } from './writes/model-paths.js';
+import { guardPolicyPaths } from './writes/policy-paths.js';
 import { DATA_NAMESPACE, placeOf, replay } from './writes/overlay-entry.js';
 import { Overlay } from './writes/overlay.js';
 import type { Authorize, Plan, Writer } from './writes/writer.js';
@@ -118,7 +118,7 @@ export class State {
           authorize(caller, action, snapshot);
           const proposal = await plan(edition, overlay);
           if (proposal.data)
-            guardModelPaths(snapshot, proposal.data.root, () => authorize(caller, 'admin', snapshot));
+            guardPolicyPaths(snapshot, proposal.data.root, () => authorize(caller, 'admin', snapshot));
           return proposal;
         }),
     };

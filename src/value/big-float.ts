@@ -21,7 +21,12 @@ export function bitLength(magnitude: bigint): number {
 }
 
 /** To nearest, ties to even. */
-function rounded(negative: boolean, exact: bigint, exponent: number, precision: number = PRECISION): BigFloat {
+function rounded(
+  negative: boolean,
+  exact: bigint,
+  exponent: number,
+  precision: number = PRECISION,
+): BigFloat {
   if (exact === 0n) return { negative, mantissa: 0n, exponent: 0 };
   const excess = bitLength(exact) - precision;
   const shift = BigInt(excess);
@@ -46,18 +51,22 @@ function quotient(negative: boolean, dividend: bigint, divisor: bigint, exponent
 
 /** The work grows with the number's exponent, so bound that first. */
 export function toBigFloat(number: RegoNumber): BigFloat {
-  if (Number.isSafeInteger(number)) return rounded((number as number) < 0, BigInt(Math.abs(number as number)), 0);
+  if (Number.isSafeInteger(number))
+    return rounded((number as number) < 0, BigInt(Math.abs(number as number)), 0);
   const { digits, point } = decimalParts(number);
   const negative = String(number).startsWith('-');
   const scale = point - digits.length;
   charge(digits.length + Math.abs(scale));
   const fives = 5n ** BigInt(Math.abs(scale));
-  return scale < 0 ? quotient(negative, BigInt(digits), fives, scale) : rounded(negative, BigInt(digits) * fives, scale);
+  return scale < 0
+    ? quotient(negative, BigInt(digits), fives, scale)
+    : rounded(negative, BigInt(digits) * fives, scale);
 }
 
 export function addFloats(a: BigFloat, b: BigFloat): BigFloat {
   const exponent = Math.min(a.exponent, b.exponent);
-  const aligned = (x: BigFloat): bigint => (x.negative ? -x.mantissa : x.mantissa) << BigInt(x.exponent - exponent);
+  const aligned = (x: BigFloat): bigint =>
+    (x.negative ? -x.mantissa : x.mantissa) << BigInt(x.exponent - exponent);
   const sum = aligned(a) + aligned(b);
   return rounded(sum < 0n, sum < 0n ? -sum : sum, exponent);
 }
@@ -115,7 +124,9 @@ function magnitudeText(float: BigFloat): string {
     const fraction = digits.length > 1 ? `.${digits.slice(1)}` : '';
     return `${digits[0]}${fraction}e${power < 0 ? '-' : '+'}${String(Math.abs(power)).padStart(2, '0')}`;
   }
-  return power < 0 ? `0.${'0'.repeat(-power - 1)}${digits}` : `${digits.slice(0, scale)}.${digits.slice(scale)}`;
+  return power < 0
+    ? `0.${'0'.repeat(-power - 1)}${digits}`
+    : `${digits.slice(0, scale)}.${digits.slice(scale)}`;
 }
 
 /** With the text that OPA gives a result: whole numbers in full, others with an exponent if small or large. */

@@ -1,22 +1,14 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import t from 'tap';
 import { GIT_ENVIRONMENT } from '../support/git.js';
 import { shortTempFolder } from '../support/server.js';
+import { freePort } from '../support/free-port.js';
 
 const pathOf = (specifier) => fileURLToPath(import.meta.resolve(specifier));
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
 
 const SERVE = `postern run --unauthenticated --store=memory . 2> /dev/null &
 until postern health 2> /dev/null; do sleep 1; done

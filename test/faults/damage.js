@@ -1,5 +1,7 @@
 const PIECES = [
-  ...String.raw`{ } [ ] ( ) , : . * ? - + / \ " ' % %ff %00 # | & ! = @ $ < {{ }} \u \ud800 .. 0 -1 1e999 null __proto__ é 😀`.split(' '),
+  ...String.raw`{ } [ ] ( ) , : . * ? - + / \ " ' % %ff %00 # | & ! = @ $ < {{ }} \u \ud800 .. 0 -1 1e999 null __proto__ é 😀`.split(
+    ' ',
+  ),
   ' ',
   '\n',
   '\r',

@@ -35,7 +35,14 @@ t.test('each default limit, just past it', async (t) => {
     ['POST /v0/data/p', { body: nested(1001) }, /--max-depth/],
     ['PUT /v1/data/p', { body: nested(1001) }, /--max-depth/],
     ['POST /v1/batch/data/p', { body: { inputs } }, /--max-batch-items/],
-    ['POST /access/v1/evaluations', { body: { evaluations: numbers(10_001).map(() => ({})) }, headers: { 'content-type': 'application/json' } }, /--max-batch-items/],
+    [
+      'POST /access/v1/evaluations',
+      {
+        body: { evaluations: numbers(10_001).map(() => ({})) },
+        headers: { 'content-type': 'application/json' },
+      },
+      /--max-batch-items/,
+    ],
     ['POST /v0/data/p', { body: `[${'{},'.repeat(2 * MIB)}1]` }, /--max-old-space-size/],
   ];
   for (const [line, request, text] of cases) {
@@ -47,6 +54,9 @@ t.test('each default limit, just past it', async (t) => {
 
 t.test('a bundle that inflates just past its limit', async (t) => {
   const cwd = folderWith({ 'bundle.tar.gz': bombOf(256) });
-  const outcome = await runPostern(['run', '--unauthenticated', '--addr=127.0.0.1:0', 'bundle.tar.gz'], { cwd, ...SMALL_HEAP });
+  const outcome = await runPostern(['run', '--unauthenticated', '--addr=127.0.0.1:0', 'bundle.tar.gz'], {
+    cwd,
+    ...SMALL_HEAP,
+  });
   t.match(outcome, { status: 1, stderr: /--max-bundle-size/ });
 });

@@ -11,7 +11,12 @@ const [cert, privateKey] = [join(folder, 'client.pem'), join(folder, 'client.key
 const url = 'https://127.0.0.1:1';
 const services = { s: { url, credentials: { client_tls: { cert, private_key: privateKey } } } };
 const policy = folderWith({ 'p.rego': 'package p\nreply := http.send(input)' });
-const server = await startServer(t, [configFlag({ services }), '--store=memory', '--allow-net=127.0.0.1', policy]);
+const server = await startServer(t, [
+  configFlag({ services }),
+  '--store=memory',
+  '--allow-net=127.0.0.1',
+  policy,
+]);
 
 t.test('an ad-hoc query cannot look up a name', async (t) => {
   const reply = await server.request('/v1/query', { body: { query: 'net.lookup_ip_addr("127.0.0.1")' } });

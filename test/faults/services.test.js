@@ -74,7 +74,12 @@ function serviceFlag(service, config) {
 t.test('the last good bundle stays in force', async (t) => {
   const service = await startService(t, (response) => response.end(BUNDLE));
   const config = serviceFlag(service, { bundles: { b: { polling: AT_ONCE } }, status: { prometheus: true } });
-  const server = await startServer(t, [config, '--store=memory', '--max-bundle-size=1MiB', '--ready-timeout=100']);
+  const server = await startServer(t, [
+    config,
+    '--store=memory',
+    '--max-bundle-size=1MiB',
+    '--ready-timeout=100',
+  ]);
   const failure = async () => (await server.request('/v1/status')).json.result.bundles.b.message;
   await underEachFault(service, async (name) => {
     const earlier = await failure();

@@ -109,6 +109,8 @@ t.test('data that answers in the place of a model is policy', async (t) => {
   t.same((await as('ann', 'GET', '/v1/data/kept')).json, {}, 'no part of a refused patch is applied');
 
   for (const [actor, method, path, body, status, why] of [
+    ['ann', 'PUT', '/system/log/drop', true, 403, 'silencing the decision log'],
+    ['ann', 'PUT', '/system', { log: { mask: ['/input'] } }, 403, 'masking it'],
     ['ann', 'PUT', '/zddc', { accessories: 1 }, 204, 'beside the model'],
     ['bo', 'PUT', '/zddc/access/allow', false, 204, 'with admin'],
     ['ann', 'PUT', '/zddc/access/allow', true, 403, 'altering the replacement'],

@@ -1,6 +1,29 @@
 const CALLS = {
-  1: ['upper', 'abs', 'count', 'sum', 'max', 'sort', 'object.keys', 'union', 'to_number', 'time.clock', 'is_string', 'object.union_n'],
-  2: ['concat', 'array.concat', 'object.union', 'object.remove', 'split', 'json.patch', 'sprintf', 'graph.reachable', 'json.marshal_with_options'],
+  1: [
+    'upper',
+    'abs',
+    'count',
+    'sum',
+    'max',
+    'sort',
+    'object.keys',
+    'union',
+    'to_number',
+    'time.clock',
+    'is_string',
+    'object.union_n',
+  ],
+  2: [
+    'concat',
+    'array.concat',
+    'object.union',
+    'object.remove',
+    'split',
+    'json.patch',
+    'sprintf',
+    'graph.reachable',
+    'json.marshal_with_options',
+  ],
 };
 
 /** The text of small modules that mix types freely, so that many are on the edge of what OPA accepts. */
@@ -21,13 +44,15 @@ export function typedModules({ below, chance, pick, times }) {
       () => `${name()}${key(scope)}`,
       () => `[${list(2, inner)}]`,
       () => (chance(0.2) ? 'set()' : `{${times(1 + below(2), inner).join(', ')}}`),
-      () => `{${times(below(3), (at) => `${chance(0.8) ? `"${'ab'[at]}"` : term(scope, 0)}: ${inner()}`).join(', ')}}`,
+      () =>
+        `{${times(below(3), (at) => `${chance(0.8) ? `"${'ab'[at]}"` : term(scope, 0)}: ${inner()}`).join(', ')}}`,
       () => call(scope, depth),
       () => comprehension(scope, depth),
     ])();
   }
 
-  const key = (scope) => pick(['.a', '.b', '[0]', '[1]', ...(scope.isClosed ? [] : ['[_]', '[_]']), `[${term(scope, below(2))}]`]);
+  const key = (scope) =>
+    pick(['.a', '.b', '[0]', '[1]', ...(scope.isClosed ? [] : ['[_]', '[_]']), `[${term(scope, below(2))}]`]);
 
   function call(scope, depth) {
     const operand = () => term(scope, depth - 1);
@@ -53,7 +78,12 @@ export function typedModules({ below, chance, pick, times }) {
   }
 
   function pattern(scope) {
-    return pick([() => declare(scope), () => declare(scope), () => `[${declare(scope)}, ${pick(['_', scalar()])}]`, () => `{"a": ${declare(scope)}}`])();
+    return pick([
+      () => declare(scope),
+      () => declare(scope),
+      () => `[${declare(scope)}, ${pick(['_', scalar()])}]`,
+      () => `{"a": ${declare(scope)}}`,
+    ])();
   }
 
   function expression(scope, depth) {
@@ -73,7 +103,8 @@ export function typedModules({ below, chance, pick, times }) {
       () => value,
       () => `not ${closed()}${chance(0.5) ? ` == ${closed()}` : ''}`,
       (modifier = `with ${target()} as ${mock()}`) => `${declare(scope)} := ${value} ${modifier}`,
-      (inner = nested(scope), item = declare(inner)) => `every ${item} in ${value} { ${item}; ${expression(inner, depth)} }`,
+      (inner = nested(scope), item = declare(inner)) =>
+        `every ${item} in ${value} { ${item}; ${expression(inner, depth)} }`,
     ])();
   }
 
@@ -87,7 +118,8 @@ export function typedModules({ below, chance, pick, times }) {
       function: () => `${name}(${pick(['x', 'x', 'x', '[x, 1]', '{"a": x}'])}) :=`,
       single: () => `${name} :=`,
       multi: () => `${name} contains`,
-      nested: () => `${name}${pick([`[${head(0)}]`, '[input.k]', '.a', '.b.a', `[${head(0)}].a`, `.a[${head(0)}]`])} :=`,
+      nested: () =>
+        `${name}${pick([`[${head(0)}]`, '[input.k]', '.a', '.b.a', `[${head(0)}].a`, `.a[${head(0)}]`])} :=`,
     };
     const otherwise = form === 'single' && chance(0.2) ? ` else := ${scalar()}` : '';
     return `${start[form]()} ${head(1 + below(2))} if { ${condition} }${otherwise}`;

@@ -7,7 +7,12 @@ import { messageOf, PosternError } from '../../value/errors.js';
 type Methods = Record<string, (argument: never, socket?: Socket) => unknown>;
 
 interface Port extends Pick<EventEmitter, 'on'> {
-  send(message: Serializable, socket: Socket | undefined, options: { keepOpen: true }, onSent: () => void): unknown;
+  send(
+    message: Serializable,
+    socket: Socket | undefined,
+    options: { keepOpen: true },
+    onSent: () => void,
+  ): unknown;
 }
 
 interface Call {

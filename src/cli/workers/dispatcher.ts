@@ -45,7 +45,7 @@ export class Dispatcher {
   }
 
   async #dispatch(socket: Socket, isSecure: boolean): Promise<void> {
-    for (let worker; (worker = this.#choose()); ) {
+    for (let worker; (worker = this.#choose());) {
       try {
         await worker.adopt({ listener: this.#listener, isSecure }, socket);
       } catch {

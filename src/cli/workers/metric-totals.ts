@@ -24,7 +24,11 @@ export class MetricTotals {
     }
     const own = [
       gauge('postern_workers', 'Worker processes that serve.', single(pool.at('serving').length)),
-      counter('postern_worker_replacements_total', 'Workers that took the place of another.', single(pool.replacementCount)),
+      counter(
+        'postern_worker_replacements_total',
+        'Workers that took the place of another.',
+        single(pool.replacementCount),
+      ),
     ];
     return [...this.#latest.values(), [...this.#ofTheDead.values()], own];
   }

@@ -93,13 +93,16 @@ export class Pool {
     const { number } = first;
     let delayMs = 0;
     const backOff = (): number => Math.min(Math.max(2 * delayMs, FIRST_DELAY_MS), LONGEST_DELAY_MS);
-    for (let worker: Worker | undefined = first; ; ) {
+    for (let worker: Worker | undefined = first; ;) {
       if (worker) {
         const servingSince = performance.now();
         const cause = await worker.ended;
         if (signal.aborted) return;
         delayMs = performance.now() - servingSince < STEADY_MS ? backOff() : 0;
-        log.error({ worker: number, pid: worker.pid, cause, delay_ms: delayMs }, 'Worker ended: replacing it.');
+        log.error(
+          { worker: number, pid: worker.pid, cause, delay_ms: delayMs },
+          'Worker ended: replacing it.',
+        );
       }
       await sleep(delayMs, undefined, { signal }).catch(() => {});
       if (signal.aborted) return;
@@ -110,7 +113,10 @@ export class Pool {
         if (signal.aborted) return;
         worker = undefined;
         delayMs = backOff();
-        log.error({ worker: number, error: messageOf(error), delay_ms: delayMs }, 'Worker cannot start: trying again.');
+        log.error(
+          { worker: number, error: messageOf(error), delay_ms: delayMs },
+          'Worker cannot start: trying again.',
+        );
       }
     }
   }

@@ -57,14 +57,16 @@ export async function openPrimary({ paths, flags, config, settings, log }: Prima
   }
 
   function reload(): Promise<void> {
-    const inAll = (part: string) => () => Promise.all(pool.following.map((worker) => worker.ask('reload', part)));
+    const inAll = (part: string) => () =>
+      Promise.all(pool.following.map((worker) => worker.ask('reload', part)));
     return reloadAll(Object.fromEntries(pool.reloadableParts.map((part) => [part, inAll(part)])), log);
   }
 
   try {
     await pool.open();
     store.relayChanges();
-    const diagnosticUrls = addresses.length > 0 ? await diagnostic.open({ ...settings, addresses }, log) : undefined;
+    const diagnosticUrls =
+      addresses.length > 0 ? await diagnostic.open({ ...settings, addresses }, log) : undefined;
     const urls = await main.open(settings, log);
     // Workers that get the same signal must still serve through `--shutdown-wait-period`.
     process.once('SIGTERM', () => pool.freeze());

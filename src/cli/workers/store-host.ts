@@ -64,7 +64,10 @@ export class StoreHost {
     try {
       await Promise.all(others.map((worker) => worker.ask('catchUp')));
     } catch (error) {
-      throw new StoreError('store_unavailable', `the write is stored, but not yet in force in every worker: ${messageOf(error)}`);
+      throw new StoreError(
+        'store_unavailable',
+        `the write is stored, but not yet in force in every worker: ${messageOf(error)}`,
+      );
     }
   }
 

@@ -27,14 +27,14 @@ export class LocalLineFile implements LineFile {
   }
 
   async open(): Promise<void> {
-      const previous = this.#file;
-      try {
-        this.#file = await open(this.#path, 'a', 0o600);
-      } catch (error) {
-        throw new PosternError('log_failed', `cannot open --decision-log-file: ${messageOf(error)}`);
-      }
-      this.#endsMidLine = await endsMidLine(this.#file, this.#path).catch(() => false);
-      await previous?.close();
+    const previous = this.#file;
+    try {
+      this.#file = await open(this.#path, 'a', 0o600);
+    } catch (error) {
+      throw new PosternError('log_failed', `cannot open --decision-log-file: ${messageOf(error)}`);
+    }
+    this.#endsMidLine = await endsMidLine(this.#file, this.#path).catch(() => false);
+    await previous?.close();
   }
 
   async append(lines: string): Promise<Shortfall | undefined> {

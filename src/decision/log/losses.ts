@@ -40,7 +40,8 @@ export class Losses {
 
   report(): void {
     clearTimeout(this.#pause);
-    this.#pause = this.#unreported.size > 0 ? setTimeout(() => this.report(), REPORT_EVERY_MS).unref() : undefined;
+    this.#pause =
+      this.#unreported.size > 0 ? setTimeout(() => this.report(), REPORT_EVERY_MS).unref() : undefined;
     for (const [reason, error] of this.#unreported)
       this.#log.error({ reason, error, total: this.totals[reason] }, 'Decision log events were dropped.');
     this.#unreported.clear();

@@ -36,7 +36,8 @@ export function applyMasks(parts: PlainObject, masks: Value): PlainObject {
 function readMask(item: Value): Mask {
   const { op, path, value = null } = isPlainObject(item) ? item : { op: 'remove', path: item, value: null };
   if (op !== 'remove' && op !== 'upsert') throw malformed('op must be remove or upsert');
-  if (typeof path !== 'string' || !MASKABLE.test(path)) throw malformed('a path must start with /input or /result');
+  if (typeof path !== 'string' || !MASKABLE.test(path))
+    throw malformed('a path must start with /input or /result');
   return { op, pointer: path, value };
 }
 

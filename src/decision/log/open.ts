@@ -53,7 +53,8 @@ export async function openDecisionLogging(
     return undefined;
   }
 
-  const file = path === undefined ? undefined : new FileSink(options.sharedFile ?? new LocalLineFile(path), countLoss);
+  const file =
+    path === undefined ? undefined : new FileSink(options.sharedFile ?? new LocalLineFile(path), countLoss);
   await file?.open();
   const resource = config.resource ?? `logs/${config.partition_name ?? ''}`;
   const graceMs = Math.max(settings.shutdownGraceSeconds, LEAST_GRACE_SECONDS) * 1000;

@@ -50,10 +50,13 @@ export const decisionLogSettings = {
   },
   decisionLogs: {
     name: 'decision-logs',
-    type: withDefault(refined(decisionLogs, (given) => ({ ...given, isGiven: true })), {
-      ...decisionLogs.read({}),
-      isGiven: false,
-    }),
+    type: withDefault(
+      refined(decisionLogs, (given) => ({ ...given, isGiven: true })),
+      {
+        ...decisionLogs.read({}),
+        isGiven: false,
+      },
+    ),
     fileOnly: true,
     help: 'log decisions to the console or a collector, and mask or drop them',
   },

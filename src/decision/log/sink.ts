@@ -6,7 +6,8 @@ export interface Sink {
   close?(): Promise<void>;
 }
 
-export type LossReason = 'buffer_full' | 'rate_limit' | 'too_large' | 'write_failed' | 'rule_failed' | 'shutdown';
+export type LossReason =
+  'buffer_full' | 'rate_limit' | 'too_large' | 'write_failed' | 'rule_failed' | 'shutdown';
 
 /** Is told of events that will never arrive. */
 export type CountLoss = (reason: LossReason, events: number, cause?: string) => void;

@@ -83,7 +83,8 @@ export class UploadBuffer {
     this.#bytes += chunk.body.length;
     this.#packedEvents += chunk.events;
     const { maxBytes, maxEvents } = this.#limits;
-    while (this.#bytes > maxBytes || this.#packedEvents + this.#gathered.length > maxEvents) this.#dropOldest();
+    while (this.#bytes > maxBytes || this.#packedEvents + this.#gathered.length > maxEvents)
+      this.#dropOldest();
   }
 
   #dropOldest(): void {

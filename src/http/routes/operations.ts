@@ -13,11 +13,16 @@ export async function metricsRoutes(app: FastifyInstance, { monitor }: Services)
 }
 
 /** OPA's Status and Config APIs. */
-export async function operationRoutes(app: FastifyInstance, { monitor, config, settings }: Services): Promise<void> {
+export async function operationRoutes(
+  app: FastifyInstance,
+  { monitor, config, settings }: Services,
+): Promise<void> {
   const isPretty = (url: string): boolean => isOn(parametersOf(url), 'pretty');
   app.get('/v1/status', { config: { action: 'read', servesStale: true } }, ({ url }, reply) => {
     if (!settings.status) throw new ApiError('internal_error', 'status plugin not enabled');
     sendJson(reply, { result: parseJson(monitor.printStatus()) }, isPretty(url));
   });
-  app.get('/v1/config', { config: { action: 'export', servesStale: true } }, ({ url }, reply) => sendJson(reply, { result: config }, isPretty(url)));
+  app.get('/v1/config', { config: { action: 'export', servesStale: true } }, ({ url }, reply) =>
+    sendJson(reply, { result: config }, isPretty(url)),
+  );
 }

@@ -32,7 +32,10 @@ function reverse(context: BuiltinContext, value: Value): Value {
 }
 
 function slice(context: BuiltinContext, value: Value, start: Value, stop: Value): Value {
-  const part = arrayOperand(value, 1).slice(Math.max(0, integerOperand(start, 2)), Math.max(0, integerOperand(stop, 3)));
+  const part = arrayOperand(value, 1).slice(
+    Math.max(0, integerOperand(start, 2)),
+    Math.max(0, integerOperand(stop, 3)),
+  );
   context.spend(part.length >> 2);
   return part;
 }

@@ -9,7 +9,10 @@ function isInt32(value: Value): value is number {
   return typeof value === 'number' && (value | 0) === value;
 }
 
-function bitwise(onSmall: (a: number, b: number) => number, onBig: (a: bigint, b: bigint) => bigint): Builtin {
+function bitwise(
+  onSmall: (a: number, b: number) => number,
+  onBig: (a: bigint, b: bigint) => bigint,
+): Builtin {
   return (context, a, b) =>
     isInt32(a) && isInt32(b)
       ? onSmall(a, b)
@@ -32,10 +35,20 @@ function shiftLeft(context: BuiltinContext, value: Value, by: Value): Value {
 }
 
 export const bits: BuiltinFamily = {
-  'bits.and': bitwise((a, b) => a & b, (a, b) => a & b),
-  'bits.or': bitwise((a, b) => a | b, (a, b) => a | b),
-  'bits.xor': bitwise((a, b) => a ^ b, (a, b) => a ^ b),
+  'bits.and': bitwise(
+    (a, b) => a & b,
+    (a, b) => a & b,
+  ),
+  'bits.or': bitwise(
+    (a, b) => a | b,
+    (a, b) => a | b,
+  ),
+  'bits.xor': bitwise(
+    (a, b) => a ^ b,
+    (a, b) => a ^ b,
+  ),
   'bits.negate': (context, value) => numberFromBigInt(~boundedIntegerOperand(context, value, 1)),
   'bits.lsh': shiftLeft,
-  'bits.rsh': (context, value, by) => numberFromBigInt(boundedIntegerOperand(context, value, 1) >> shiftOperand(context, by)),
+  'bits.rsh': (context, value, by) =>
+    numberFromBigInt(boundedIntegerOperand(context, value, 1) >> shiftOperand(context, by)),
 };

@@ -17,7 +17,12 @@ function includes(context: BuiltinContext, items: readonly Value[], wanted: Valu
 function isMember(context: BuiltinContext, value: Value, collection: Value): boolean {
   if (Array.isArray(collection)) return includes(context, collection, value);
   if (collection instanceof RegoSet) return collection.has(value);
-  if (collection instanceof RegoMap) return includes(context, collection.sortedEntries().map((entry) => entry[1]), value);
+  if (collection instanceof RegoMap)
+    return includes(
+      context,
+      collection.sortedEntries().map((entry) => entry[1]),
+      value,
+    );
   return isPlainObject(collection) && includes(context, Object.values(collection), value);
 }
 

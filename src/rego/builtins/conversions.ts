@@ -56,7 +56,8 @@ function toNumber(_: BuiltinContext, value: Value): Value {
 function formatInteger(context: BuiltinContext, value: Value, base: Value): Value {
   const number = boundedOperand(context, value, 1);
   const radix = numberOperand(base, 2);
-  if (radix !== 2 && radix !== 8 && radix !== 10 && radix !== 16) throw operandError(2, 'must be one of {2, 8, 10, 16}');
+  if (radix !== 2 && radix !== 8 && radix !== 10 && radix !== 16)
+    throw operandError(2, 'must be one of {2, 8, 10, 16}');
   if (typeof number === 'number') return Math.trunc(number).toString(radix);
   const text = number.toString();
   return (/^-?\d+$/.test(text) ? BigInt(text) : truncate(toBigFloat(number))).toString(radix);

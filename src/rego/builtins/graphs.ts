@@ -77,4 +77,7 @@ function reachablePaths(context: BuiltinContext, graph: Value, roots: Value): Va
   return paths;
 }
 
-export const graphs: BuiltinFamily = { 'graph.reachable': reachable, 'graph.reachable_paths': reachablePaths };
+export const graphs: BuiltinFamily = {
+  'graph.reachable': reachable,
+  'graph.reachable_paths': reachablePaths,
+};

@@ -18,7 +18,9 @@ function asContainer(value: Value, segment?: Value): Container {
   if (Array.isArray(value) || value instanceof RegoSet || isObject(value)) return value;
   const type = typeName(value).replace(/^./, (initial) => initial.toUpperCase());
   const purpose = segment === undefined ? '' : ` for path ${printRego(segment)}`;
-  throw new BuiltinError(`expected composite type${purpose}, found value: ${printRego(value)} (type: ast.${type})`);
+  throw new BuiltinError(
+    `expected composite type${purpose}, found value: ${printRego(value)} (type: ast.${type})`,
+  );
 }
 
 function toIndex(items: readonly Value[], key: Value): number {
@@ -29,8 +31,10 @@ function toIndex(items: readonly Value[], key: Value): number {
     return Number(index);
   }
   if (typeof key !== 'string') throw new BuiltinError('invalid type for indexing');
-  if (!/^[-+]?\d+$/.test(key) || Math.abs(Number(key)) > 2 ** 63) throw new BuiltinError('invalid string for indexing');
-  if (key.length > 1 && key.startsWith('0')) throw new BuiltinError('leading zeros are not allowed in JSON paths');
+  if (!/^[-+]?\d+$/.test(key) || Math.abs(Number(key)) > 2 ** 63)
+    throw new BuiltinError('invalid string for indexing');
+  if (key.length > 1 && key.startsWith('0'))
+    throw new BuiltinError('leading zeros are not allowed in JSON paths');
   return Number(key) + 0;
 }
 
@@ -40,11 +44,18 @@ function childOf(parent: Value, segment: Value): Value {
   const child = lookup(container, key);
   if (child !== undefined) return child;
   const shown = container instanceof RegoSet && typeof key === 'string' ? key : printRego(key);
-  throw new BuiltinError(`path ${shown} does not exist in ${typeName(container)} term ${printRego(container)}`);
+  throw new BuiltinError(
+    `path ${shown} does not exist in ${typeName(container)} term ${printRego(container)}`,
+  );
 }
 
 /** A copy in which `child` is under `key`, or in which nothing is. */
-function withChild(context: BuiltinContext, container: Container, key: Value, child: Value | undefined): Value {
+function withChild(
+  context: BuiltinContext,
+  container: Container,
+  key: Value,
+  child: Value | undefined,
+): Value {
   if (Array.isArray(container)) {
     context.spend(container.length >> 2);
     const index = toIndex(container, key);
@@ -56,25 +67,30 @@ function withChild(context: BuiltinContext, container: Container, key: Value, ch
     return RegoSet.from(child === undefined ? others : [...others, child]);
   }
   const copy = new ObjectBuilder();
-  for (const other of keysOf(context, container)) if (!equal(other, key)) copy.set(other, objectGet(container, other)!);
+  for (const other of keysOf(context, container))
+    if (!equal(other, key)) copy.set(other, objectGet(container, other)!);
   if (child !== undefined) copy.set(key, child);
   return copy.build();
 }
 
 function inserted(context: BuiltinContext, container: Container, key: Value, value: Value): Value {
   if (container instanceof RegoSet && !equal(key, value)) {
-    throw new BuiltinError(`set key ${printRego(key)} does not equal value to be inserted ${printRego(value)}`);
+    throw new BuiltinError(
+      `set key ${printRego(key)} does not equal value to be inserted ${printRego(value)}`,
+    );
   }
   if (!Array.isArray(container)) return withChild(context, container, key, value);
   const index = toIndex(container, key);
-  if (index < 0 || index > container.length) throw new BuiltinError('index for array insertion out of bounds');
+  if (index < 0 || index > container.length)
+    throw new BuiltinError('index for array insertion out of bounds');
   context.spend(container.length >> 2);
   return container.toSpliced(index, 0, value);
 }
 
 function deleted(context: BuiltinContext, container: Container, key: Value): Value {
   if (Array.isArray(container)) {
-    if (container[toIndex(container, key)] === undefined) throw new BuiltinError('index for array delete out of bounds');
+    if (container[toIndex(container, key)] === undefined)
+      throw new BuiltinError('index for array delete out of bounds');
   } else if (lookup(container, key) === undefined) {
     throw new BuiltinError(`cannot delete child key ${printRego(key)} that does not exist`);
   }
@@ -97,18 +113,27 @@ class PatchedDocument {
   }
 
   add(path: Path, value: Value): void {
-    this.#root = path.length === 0 ? value : this.#edited(path, (parent, key) => inserted(this.#context, parent, key, value));
+    this.#root =
+      path.length === 0
+        ? value
+        : this.#edited(path, (parent, key) => inserted(this.#context, parent, key, value));
   }
 
   remove(path: Path): void {
-    this.#root = path.length === 0 ? undefined : this.#edited(path, (parent, key) => deleted(this.#context, parent, key));
+    this.#root =
+      path.length === 0
+        ? undefined
+        : this.#edited(path, (parent, key) => deleted(this.#context, parent, key));
   }
 
   #edited(path: Path, edit: (parent: Container, key: Value) => Value): Value {
     const ancestors = [this.read([])];
     for (const key of path.slice(0, -1)) ancestors.push(childOf(ancestors.at(-1)!, key));
     const parent = edit(asContainer(ancestors.pop()!), path.at(-1)!);
-    return ancestors.reduceRight((child, ancestor, at) => withChild(this.#context, ancestor as Container, path[at]!, child), parent);
+    return ancestors.reduceRight(
+      (child, ancestor, at) => withChild(this.#context, ancestor as Container, path[at]!, child),
+      parent,
+    );
   }
 }
 
@@ -121,7 +146,8 @@ function attribute(operation: RegoObject, name: string): Value {
 function apply(document: PatchedDocument, operation: RegoObject): void {
   const pointer = attribute(operation, 'path');
   const op = attribute(operation, 'op');
-  if (typeof op !== 'string') throw new BuiltinError(`attribute 'op' must be a string but found: ${typeName(op)}`);
+  if (typeof op !== 'string')
+    throw new BuiltinError(`attribute 'op' must be a string but found: ${typeName(op)}`);
   const path = parsePath(pointer);
   switch (op) {
     case 'remove':
@@ -143,7 +169,9 @@ function apply(document: PatchedDocument, operation: RegoObject): void {
       const expected = attribute(operation, 'value');
       const found = document.read(path);
       if (equal(found, expected)) return;
-      throw new BuiltinError(`value from EditTree != patch value.\n\nExpected: ${printRego(expected)}\n\nFound: ${printRego(found)}`);
+      throw new BuiltinError(
+        `value from EditTree != patch value.\n\nExpected: ${printRego(expected)}\n\nFound: ${printRego(found)}`,
+      );
     }
     default:
       throw new BuiltinError(`unrecognized op: '${op}'`);
@@ -153,7 +181,10 @@ function apply(document: PatchedDocument, operation: RegoObject): void {
 function patch(context: BuiltinContext, target: Value, operations: Value): Value {
   const document = new PatchedDocument(context, target);
   for (const operation of arrayOperand(operations, 2)) {
-    if (!isObject(operation)) throw new BuiltinError('must be an array of JSON-Patch objects, but at least one element is not an object');
+    if (!isObject(operation))
+      throw new BuiltinError(
+        'must be an array of JSON-Patch objects, but at least one element is not an object',
+      );
     context.spend(10);
     apply(document, operation);
   }

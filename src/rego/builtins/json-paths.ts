@@ -11,10 +11,16 @@ import { objectOperand, operandError, operandTypeError } from './operands.js';
 export function parsePath(path: Value): readonly Value[] {
   if (Array.isArray(path)) return path;
   if (typeof path !== 'string') {
-    throw operandError(2, `must be one of {set, array} containing string paths or array of path segments but got ${typeName(path)}`);
+    throw operandError(
+      2,
+      `must be one of {set, array} containing string paths or array of path segments but got ${typeName(path)}`,
+    );
   }
   if (path === '') return [];
-  return path.replace(/^\/+/, '').split('/').map((segment) => segment.replaceAll('~1', '/').replaceAll('~0', '~'));
+  return path
+    .replace(/^\/+/, '')
+    .split('/')
+    .map((segment) => segment.replaceAll('~1', '/').replaceAll('~0', '~'));
 }
 
 /** Paths as a tree. Where one path ends, it covers all the longer ones. */
@@ -63,7 +69,12 @@ function select(context: BuiltinContext, value: Value, paths: PathTree, keeps: b
   }
   if (value instanceof RegoSet) {
     context.spend(value.size);
-    return RegoSet.from(value.sortedItems().map((item) => selectAt(item, item)).filter((item) => item !== undefined));
+    return RegoSet.from(
+      value
+        .sortedItems()
+        .map((item) => selectAt(item, item))
+        .filter((item) => item !== undefined),
+    );
   }
   if (!Array.isArray(value)) return value;
   context.spend(value.length);
@@ -71,6 +82,8 @@ function select(context: BuiltinContext, value: Value, paths: PathTree, keeps: b
 }
 
 export const jsonPaths: BuiltinFamily = {
-  'json.filter': (context, value, paths) => select(context, objectOperand(value, 1), pathsOperand(context, paths), true),
-  'json.remove': (context, value, paths) => select(context, objectOperand(value, 1), pathsOperand(context, paths), false),
+  'json.filter': (context, value, paths) =>
+    select(context, objectOperand(value, 1), pathsOperand(context, paths), true),
+  'json.remove': (context, value, paths) =>
+    select(context, objectOperand(value, 1), pathsOperand(context, paths), false),
 };

@@ -14,7 +14,8 @@ const STEPS_PER_DIGIT = 4;
 /** Call before working on a number that has this many digits when written out: `1e999999` is short, but costly. */
 export function spendOnDigits(context: BuiltinContext, digits: number): void {
   // Not a built-in error, which `not` would turn into success.
-  if (digits > MAX_DIGITS) throw new EvalError('eval_memory_error', `a number would have more than ${MAX_DIGITS} digits`);
+  if (digits > MAX_DIGITS)
+    throw new EvalError('eval_memory_error', `a number would have more than ${MAX_DIGITS} digits`);
   context.spend(Math.ceil(digits * STEPS_PER_DIGIT));
 }
 

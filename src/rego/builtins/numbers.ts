@@ -18,9 +18,14 @@ function range(context: BuiltinContext, from: Value, to: Value, by: Value = 1): 
   const step = first <= last ? stride : -stride;
   const count = Number((last - first) / step) + 1;
   const items: Value[] = [];
-  if (Number.isSafeInteger(Number(first)) && Number.isSafeInteger(Number(last)) && Number.isSafeInteger(Number(step))) {
+  if (
+    Number.isSafeInteger(Number(first)) &&
+    Number.isSafeInteger(Number(last)) &&
+    Number.isSafeInteger(Number(step))
+  ) {
     context.reserve(count * BYTES_PER_ITEM);
-    for (let item = Number(first), delta = Number(step); items.length < count; item += delta) items.push(item);
+    for (let item = Number(first), delta = Number(step); items.length < count; item += delta)
+      items.push(item);
   } else {
     context.reserve(count * (BYTES_PER_EXACT_NUMBER + Math.max(String(first).length, String(last).length)));
     for (let item = first; items.length < count; item += step) {

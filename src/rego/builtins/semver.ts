@@ -33,7 +33,9 @@ function parseVersion(text: string): Version | undefined {
   const release = numbers.split('.');
   const prerelease = label?.split('.') ?? [];
   const isValid =
-    release.every((number) => !LEADING_ZERO.test(number) && compareIdentifiers(number, LARGEST_NUMBER) <= 0) &&
+    release.every(
+      (number) => !LEADING_ZERO.test(number) && compareIdentifiers(number, LARGEST_NUMBER) <= 0,
+    ) &&
     prerelease.every((identifier) => identifier !== '' && !LEADING_ZERO.test(identifier)) &&
     !build?.split('.').includes('');
   return isValid ? { release, prerelease } : undefined;
@@ -51,7 +53,9 @@ function compareVersions(_: BuiltinContext, left: Value, right: Value): Value {
   const a = validVersion(leftText, 1);
   const b = validVersion(rightText, 2);
   const isFinal = (version: Version): number => Number(version.prerelease.length === 0);
-  return Math.sign(compareLists(a.release, b.release) || isFinal(a) - isFinal(b) || compareLists(a.prerelease, b.prerelease));
+  return Math.sign(
+    compareLists(a.release, b.release) || isFinal(a) - isFinal(b) || compareLists(a.prerelease, b.prerelease),
+  );
 }
 
 export const semver: BuiltinFamily = {

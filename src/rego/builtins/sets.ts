@@ -4,7 +4,12 @@ import type { BuiltinContext } from '../runtime/context.js';
 import type { BuiltinFamily } from './builtin.js';
 import { setOperand } from './operands.js';
 
-function filterByMembership(context: BuiltinContext, set: RegoSet, other: RegoSet, isMember: boolean): RegoSet {
+function filterByMembership(
+  context: BuiltinContext,
+  set: RegoSet,
+  other: RegoSet,
+  isMember: boolean,
+): RegoSet {
   context.spend(set.size);
   const kept = new RegoSet();
   for (const item of set.unorderedItems()) if (other.has(item) === isMember) kept.add(item);
@@ -29,7 +34,9 @@ function unite(context: BuiltinContext, sets: readonly RegoSet[]): RegoSet {
 }
 
 function setsOperand(value: Value): RegoSet[] {
-  return setOperand(value, 1).sortedItems().map((item) => setOperand(item, 1));
+  return setOperand(value, 1)
+    .sortedItems()
+    .map((item) => setOperand(item, 1));
 }
 
 function intersection(context: BuiltinContext, value: Value): RegoSet {

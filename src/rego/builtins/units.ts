@@ -64,8 +64,12 @@ class Quantity {
 
 function parseBytes(context: BuiltinContext, value: Value): Value {
   const quantity = new Quantity(stringOperand(value, 1).toLowerCase(), 'units.parse_bytes', 'byte ');
-  const multiplier = multiplierOf(quantity.unit.replace(/(?<=.)b$/, '')) ?? quantity.unknownUnit(quantity.unit);
-  const bytes = multiplyFloats(toBigFloat(quantity.amount(context)), toBigFloat(numberFromBigInt(multiplier)));
+  const multiplier =
+    multiplierOf(quantity.unit.replace(/(?<=.)b$/, '')) ?? quantity.unknownUnit(quantity.unit);
+  const bytes = multiplyFloats(
+    toBigFloat(quantity.amount(context)),
+    toBigFloat(numberFromBigInt(multiplier)),
+  );
   return numberFromBigInt(truncate(bytes));
 }
 
@@ -86,7 +90,9 @@ function parse(context: BuiltinContext, value: Value): Value {
   if (numerator % denominator === 0n) return numberFromBigInt((BigInt(sign) * numerator) / denominator);
   const rounded = (2n * numerator * 10n ** BigInt(FRACTION_DIGITS) + denominator) / (2n * denominator);
   const text = rounded.toString().padStart(FRACTION_DIGITS + 1, '0');
-  return numberFromText(`${sign < 0 ? '-' : ''}${text.slice(0, -FRACTION_DIGITS)}.${text.slice(-FRACTION_DIGITS)}`);
+  return numberFromText(
+    `${sign < 0 ? '-' : ''}${text.slice(0, -FRACTION_DIGITS)}.${text.slice(-FRACTION_DIGITS)}`,
+  );
 }
 
 export const units: BuiltinFamily = { 'units.parse': parse, 'units.parse_bytes': parseBytes };

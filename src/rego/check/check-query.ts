@@ -11,7 +11,11 @@ export interface QuerySurroundings extends CheckOptions {
 }
 
 /** Runs every pass on a query. Throws a `CompileError` with all that is wrong. */
-export function checkQuery({ root, types }: CheckedModules, body: Body, options: QuerySurroundings): LoweredQuery {
+export function checkQuery(
+  { root, types }: CheckedModules,
+  body: Body,
+  options: QuerySurroundings,
+): LoweredQuery {
   if (body.length === 0)
     throwProblems([{ code: 'rego_compile_error', message: 'empty query cannot be compiled' }]);
   const { strict = false, forbiddenBuiltins = new Set<string>() } = options;

@@ -13,7 +13,10 @@ export function typeOfValue(value: Value): Type {
   if (Array.isArray(value)) return { kind: 'array', items: value.map(typeOfValue) };
   if (value instanceof RegoSet) return { kind: 'set', item: union(value.unorderedItems().map(typeOfValue)) };
   if (!isObject(value)) return value === null ? NULL : BOOLEAN;
-  return { kind: 'object', properties: objectEntries(value).map(([key, item]) => ({ key, type: typeOfValue(item) })) };
+  return {
+    kind: 'object',
+    properties: objectEntries(value).map(([key, item]) => ({ key, type: typeOfValue(item) })),
+  };
 }
 
 /** Many references may go through one large type. */
@@ -48,7 +51,7 @@ function admits(type: Type, key: Value): boolean {
 }
 
 export function propertyType({ properties }: ObjectType, key: Value): Type | undefined {
-  for (let low = 0, high = properties.length; low < high; ) {
+  for (let low = 0, high = properties.length; low < high;) {
     const middle = (low + high) >> 1;
     const order = compare(properties[middle]!.key, key);
     if (order === 0) return properties[middle]!.type;

@@ -77,7 +77,10 @@ export function partsOf(type: Type): readonly Type[] {
     case 'set':
       return [type.item];
     case 'object':
-      return [...type.properties.map((property) => property.type), ...(type.rest ? [type.rest.key, type.rest.value] : [])];
+      return [
+        ...type.properties.map((property) => property.type),
+        ...(type.rest ? [type.rest.key, type.rest.value] : []),
+      ];
     default:
       return [];
   }

@@ -1,12 +1,26 @@
 import { compare } from '../../value/compare.js';
 import { ANY, isAny, type ObjectType, type Property, type Type, UNKNOWN } from './type.js';
 
-const RANK = { unknown: 0, null: 1, boolean: 2, number: 3, string: 4, array: 5, object: 6, set: 7, any: 8 } as const;
+const RANK = {
+  unknown: 0,
+  null: 1,
+  boolean: 2,
+  number: 3,
+  string: 4,
+  array: 5,
+  object: 6,
+  set: 7,
+  any: 8,
+} as const;
 
 /** A union of more is as good as `any`, and comparing it would take quadratic time. */
 const MOST_MEMBERS = 100;
 
-function compareLists<Item>(a: readonly Item[], b: readonly Item[], compareItems: (a: Item, b: Item) => number): number {
+function compareLists<Item>(
+  a: readonly Item[],
+  b: readonly Item[],
+  compareItems: (a: Item, b: Item) => number,
+): number {
   for (let at = 0; at < a.length && at < b.length; at++) {
     const order = compareItems(a[at]!, b[at]!);
     if (order !== 0) return order;
@@ -31,7 +45,10 @@ export function compareTypes(a: Type, b: Type): number {
     return compareTypes(a.rest ?? UNKNOWN, b.rest ?? UNKNOWN) || compareLists(a.items, b.items, compareTypes);
   }
   if (a.kind === 'object' && b.kind === 'object') {
-    return compareLists(restOf(a), restOf(b), compareTypes) || compareLists(a.properties, b.properties, compareProperties);
+    return (
+      compareLists(restOf(a), restOf(b), compareTypes) ||
+      compareLists(a.properties, b.properties, compareProperties)
+    );
   }
   return RANK[a.kind] - RANK[b.kind];
 }

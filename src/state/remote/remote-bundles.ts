@@ -18,7 +18,9 @@ export class RemoteBundles {
     const { signal } = this.#stop;
     setMaxListeners(0, signal);
     const report = (event: BundleEvent): void => this.#listeners.forEach((listener) => listener(event));
-    this.onEvent((event) => event.outcome !== 'unchanged' && this.#latestEvents.set(event.status.name, event));
+    this.onEvent(
+      (event) => event.outcome !== 'unchanged' && this.#latestEvents.set(event.status.name, event),
+    );
     this.#pollers = sources.map((source) => new BundlePoller(source, { state, log, signal, report }));
   }
 

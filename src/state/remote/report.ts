@@ -15,7 +15,11 @@ export class ReportRefusedError extends PosternError<'report_refused'> {
 /** Where a section sends its reports. As in OPA, one that names no service and has no other outlet takes the first. */
 export function reportingClient(
   services: ReadonlyMap<string, ServiceConfig>,
-  { section, service, hasOtherOutlet }: { section: string; service: string | undefined; hasOtherOutlet: boolean },
+  {
+    section,
+    service,
+    hasOtherOutlet,
+  }: { section: string; service: string | undefined; hasOtherOutlet: boolean },
 ): ServiceClient | undefined {
   const [first] = services.values();
   if (!service) return first && !hasOtherOutlet ? new ServiceClient(first) : undefined;

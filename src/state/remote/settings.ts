@@ -12,7 +12,10 @@ import { MAX_SECONDS, servicesSection } from './service-config.js';
 
 const polling = refined(
   section({ ...delayFields, long_polling_timeout_seconds: integer(1, MAX_SECONDS) }),
-  (given) => ({ ...paceOf(given, { minMs: 60_000, maxMs: 120_000 }), longPollSeconds: given.long_polling_timeout_seconds }),
+  (given) => ({
+    ...paceOf(given, { minMs: 60_000, maxMs: 120_000 }),
+    longPollSeconds: given.long_polling_timeout_seconds,
+  }),
 );
 
 export const bundleSection = section({

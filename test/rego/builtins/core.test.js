@@ -21,7 +21,10 @@ t.test('whole numbers are exact', async (t) => {
     [['bits.lsh', 1, 64], '18446744073709551616'],
     [['bits.and', 2 ** 40 + 1, -1], '1099511627777'],
     [['format_int', -10.9, 16], '"-a"'],
-    [['numbers.range', 9007199254740991, num('9007199254740993')], '[9007199254740991, 9007199254740992, 9007199254740993]'],
+    [
+      ['numbers.range', 9007199254740991, num('9007199254740993')],
+      '[9007199254740991, 9007199254740992, 9007199254740993]',
+    ],
     [['numbers.range_step', 5, 0, 2], '[5, 3, 1]'],
   ]);
 });
@@ -45,7 +48,15 @@ t.test("fractions have OPA's digits", async (t) => {
 });
 
 t.test('to_number reads what Go reads, and gives valid JSON', async (t) => {
-  const texts = { '007': '7', '+1': '1', '.5': '0.5', '5.': '5', '1_000': '1000', '0x1p4': '16', '1.50': '1.50' };
+  const texts = {
+    '007': '7',
+    '+1': '1',
+    '.5': '0.5',
+    '5.': '5',
+    '1_000': '1000',
+    '0x1p4': '16',
+    '1.50': '1.50',
+  };
   checkOutcomes(t, [
     ...Object.entries(texts).map(([text, number]) => [['to_number', text], number]),
     [['to_number', '0x10'], failure('strconv.ParseFloat: parsing "0x10": invalid syntax')],
@@ -61,7 +72,10 @@ t.test('values are equal and ordered by what they are, not how they are written'
     [['equal', [num('-0'), num('1e2')], [0, 100]], 'true'],
     [['count', set(3, num('3.0'))], '1'],
     [['count', 'a😀é'], '3'],
-    [['sort', [set(), {}, [], '😀', '\uff5e', 1, true, null]], '[null, true, 1, "\uff5e", "😀", [], {}, set()]'],
+    [
+      ['sort', [set(), {}, [], '😀', '\uff5e', 1, true, null]],
+      '[null, true, 1, "\uff5e", "😀", [], {}, set()]',
+    ],
     [['internal.member_2', 1, { a: num('1.0') }], 'true'],
     [['internal.member_3', num('1.0'), 'b', ['a', 'b']], 'true'],
     [['max', []], 'undefined'],
@@ -77,12 +91,32 @@ t.test('collections', async (t) => {
     [['minus', set(1), 1], typeError('operand 2 must be set but got number')],
     [['sum', ['a']], typeError('operand 1 must be array of numbers but got array containing string')],
     [['object.get', { a: [null] }, ['a', 0], 'none'], 'null'],
-    [['object.union_n', [{ a: { b: 1 } }, { a: 1 }, { a: { c: 1 } }, { a: { d: 1 } }]], '{"a": {"c": 1, "d": 1}}'],
+    [
+      ['object.union_n', [{ a: { b: 1 } }, { a: 1 }, { a: { c: 1 } }, { a: { d: 1 } }]],
+      '{"a": {"c": 1, "d": 1}}',
+    ],
     [['object.subset', { a: [1, 2, 3] }, { a: [2, 3] }], 'true'],
-    [['equal', callBuiltin('object.remove', objectFromEntries([[1, 1], ['a', 2]]), [1]), { a: 2 }], 'true'],
+    [
+      [
+        'equal',
+        callBuiltin(
+          'object.remove',
+          objectFromEntries([
+            [1, 1],
+            ['a', 2],
+          ]),
+          [1],
+        ),
+        { a: 2 },
+      ],
+      'true',
+    ],
     [['json.filter', { a: [1, { b: 2, c: 3 }], d: 4 }, ['a/1/b']], '{"a": [{"b": 2}]}'],
     [['json.remove', { 'a/b': 1, c: 2 }, ['/a~1b']], '{"c": 2}'],
-    [patch([{}, 'a'], { op: 'add', path: '0', value: 1 }, { op: 'move', from: '2', path: '1/x' }), '[1, {"x": "a"}]'],
+    [
+      patch([{}, 'a'], { op: 'add', path: '0', value: 1 }, { op: 'move', from: '2', path: '1/x' }),
+      '[1, {"x": "a"}]',
+    ],
     [patch({}, { op: 'remove', path: '' }), failure('the whole document has been removed')],
     [['graph.reachable', { a: ['b'], b: ['a', 'x'], c: [] }, ['a']], '{"a", "b"}'],
     [['graph.reachable_paths', { a: ['b', 'c'], b: ['a'], c: [] }, ['a']], '{["a", "b"], ["a", "c"]}'],
@@ -96,7 +130,10 @@ t.test('inherited names are ordinary keys', async (t) => {
     [['object.get', { a: [] }, ['a', 'length'], 0], '0'],
     [['object.filter', {}, ['__proto__', 'toString']], '{}'],
     [['object.union', {}, hostile], '{"__proto__": {"admin": true}}'],
-    [['json.patch', {}, [{ op: 'add', path: '__proto__/admin', value: true }]], failure('path "__proto__" does not exist in object term {}')],
+    [
+      ['json.patch', {}, [{ op: 'add', path: '__proto__/admin', value: true }]],
+      failure('path "__proto__" does not exist in object term {}'),
+    ],
     [['graph.reachable', {}, ['constructor']], 'set()'],
   ]);
   t.equal({}.admin, undefined);
@@ -125,13 +162,17 @@ t.test('rand.intn gives one number for each key in an evaluation', async (t) => 
 
 t.test('trace and opa.runtime reach the host', async (t) => {
   const notes = [];
-  const context = builtinContext({ host: { trace: (note) => notes.push(note), runtimeInfo: () => ({ env: {} }) } });
+  const context = builtinContext({
+    host: { trace: (note) => notes.push(note), runtimeInfo: () => ({ env: {} }) },
+  });
   t.equal(builtins.get('trace')(context, 'here'), true);
   t.strictSame([notes, builtins.get('opa.runtime')(context)], [['here'], { env: {} }]);
 });
 
 t.test('small operands cannot ask for unbounded work', async (t) => {
-  const ladder = Object.fromEntries(Array.from({ length: 60 }, (_, at) => [`v${at}`, [`v${at + 1}`, `v${at + 2}`]]));
+  const ladder = Object.fromEntries(
+    Array.from({ length: 60 }, (_, at) => [`v${at}`, [`v${at + 1}`, `v${at + 2}`]]),
+  );
   for (const [name, ...operands] of [
     ['numbers.range', 0, 1e15],
     ['bits.lsh', 1, 1e12],

@@ -25,7 +25,9 @@ export function pathEscape(path: string): string {
 }
 
 export function queryEscape(text: string): string {
-  return replaceCharacters(toByteString(text), /[^\w.~-]/g, (byte) => (byte === ' ' ? '+' : percentEncodeByte(byte)));
+  return replaceCharacters(toByteString(text), /[^\w.~-]/g, (byte) =>
+    byte === ' ' ? '+' : percentEncodeByte(byte),
+  );
 }
 
 export function queryUnescape(text: string): string {

@@ -37,7 +37,8 @@ export const globs: BuiltinFamily = {
     const text = stringOperand(textOperand, 3);
     return compileGlob(context, pattern)(context, text.toWellFormed(), delimiters);
   },
-  'glob.quote_meta': (_, text) => replaceCharacters(stringOperand(text, 1), /[*?\\[\]{}]/g, (special) => `\\${special}`),
+  'glob.quote_meta': (_, text) =>
+    replaceCharacters(stringOperand(text, 1), /[*?\\[\]{}]/g, (special) => `\\${special}`),
 };
 
 export const globSpecializers: Record<string, Specializer> = {

@@ -11,7 +11,9 @@ function describeTerm(env: Environment, term: Term): string {
     case 'variable': {
       const origin = env.origins.get(term.name);
       if (!origin) return term.label ?? '_';
-      return origin.kind === 'call' ? `${origin.callee.name}(${list(origin.args)})` : describeTerm(env, origin);
+      return origin.kind === 'call'
+        ? `${origin.callee.name}(${list(origin.args)})`
+        : describeTerm(env, origin);
     }
     case 'ref':
       return describeRef(env, term, term.path.length);
@@ -33,7 +35,8 @@ export function describeRef(env: Environment, { head, path }: Ref, length: numbe
   return path
     .slice(0, length)
     .reduce(
-      (text, key) => (key.kind === 'constant' ? describePath(text, [key.value]) : `${text}[${describeTerm(env, key)}]`),
+      (text, key) =>
+        key.kind === 'constant' ? describePath(text, [key.value]) : `${text}[${describeTerm(env, key)}]`,
       typeof head === 'string' ? head : describeTerm(env, head),
     );
 }

@@ -11,7 +11,10 @@ import { typeOfOperand, typeOfTerm } from './term-types.js';
 import { fitTerm, unifyTerms } from './unify.js';
 
 function reportMismatch(env: Environment, left: Type, right: Type, location: Location): void {
-  reportTypeError(env, 'match error', location, [`left  : ${describeType(left)}`, `right : ${describeType(right)}`]);
+  reportTypeError(env, 'match error', location, [
+    `left  : ${describeType(left)}`,
+    `right : ${describeType(right)}`,
+  ]);
 }
 
 export function checkEquality(env: Environment, left: Term, right: Term, location: Location): void {
@@ -22,12 +25,16 @@ export function checkEquality(env: Environment, left: Term, right: Term, locatio
 export function checkCall(env: Environment, { callee, args, output }: CallStep, location: Location): void {
   if (callee.name === 'equal' && !output) return checkEquality(env, args[0]!, args[1]!, location);
   if (callee.name.startsWith('internal.member_') && !checkMembership(env, args, location)) return;
-  const { params, result } = callee.node && usesReplaced(env, callee.node) ? untyped(callee) : env.rules.functionType(callee);
+  const { params, result } =
+    callee.node && usesReplaced(env, callee.node) ? untyped(callee) : env.rules.functionType(callee);
   const wanted = result ? [...params, result] : params;
   const operands = output ? [...args, output] : args;
   if (operands.every((operand, at) => fitTerm(env, operand, wanted[at] ?? ANY))) return;
   const have = describeTypes(operands.map((operand) => typeOfOperand(env, operand)));
-  reportTypeError(env, `${callee.name}: invalid argument(s)`, location, [`have: ${have}`, `want: ${describeTypes(wanted)}`]);
+  reportTypeError(env, `${callee.name}: invalid argument(s)`, location, [
+    `have: ${have}`,
+    `want: ${describeTypes(wanted)}`,
+  ]);
 }
 
 /** `value in collection` and `key, value in collection`. */
@@ -45,9 +52,17 @@ function checkMembership(env: Environment, args: readonly Term[], location: Loca
 }
 
 /** `with callee as replacement` */
-export function checkReplacement(env: Environment, callee: Callee, replacement: Callee, location: Location): void {
+export function checkReplacement(
+  env: Environment,
+  callee: Callee,
+  replacement: Callee,
+  location: Location,
+): void {
   const wanted = env.rules.functionType(callee).params;
   const { params } = env.rules.functionType(replacement);
   if (params.length === wanted.length && params.every((param, at) => overlaps(param, wanted[at]!))) return;
-  reportTypeError(env, `${callee.name}: arity mismatch`, location, [`have: ${describeTypes(params)}`, `want: ${describeTypes(wanted)}`]);
+  reportTypeError(env, `${callee.name}: arity mismatch`, location, [
+    `have: ${describeTypes(params)}`,
+    `want: ${describeTypes(wanted)}`,
+  ]);
 }

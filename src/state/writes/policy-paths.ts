@@ -5,12 +5,14 @@ import { lookupPath } from '../../value/lookup.js';
 import type { PlainObject } from '../../value/value.js';
 import type { Snapshot } from '../snapshot.js';
 
+const POLICY_PATHS = [...Object.values(MODEL_PATHS), ['system', 'log', 'drop'], ['system', 'log', 'mask']];
+
 /**
- * Data at a model's path answers in the model's place, so to add, alter or remove it is to change policy.
- * Where Rego has replaced the model already, it is data like any other. `requireAdmin` throws to refuse.
+ * Data at the path of a model, or of a rule that hides decision logs, answers in its place, so to add, alter or
+ * remove it is to change policy. Where Rego is there already, it is data like any other. `requireAdmin` throws to refuse.
  */
-export function guardModelPaths(before: Snapshot, written: PlainObject, requireAdmin: () => void): void {
-  const changed = Object.values(MODEL_PATHS).find((path) => {
+export function guardPolicyPaths(before: Snapshot, written: PlainObject, requireAdmin: () => void): void {
+  const changed = POLICY_PATHS.find((path) => {
     const [old, next] = [lookupPath(before.data.root, path), lookupPath(written, path)];
     const isSame = old === undefined || next === undefined ? old === next : equal(old, next);
     return !isSame && before.rules.find(path) === undefined;
@@ -22,7 +24,7 @@ export function guardModelPaths(before: Snapshot, written: PlainObject, requireA
     if (!(error instanceof PosternError)) throw error;
     throw new PosternError(
       error.code,
-      `data at ${changed.join('/')} replaces a built-in model, so this write changes policy: ${messageOf(error)}`,
+      `data at ${changed.join('/')} replaces a built-in model or a rule, so this write changes policy: ${messageOf(error)}`,
     );
   }
 }
