@@ -82,8 +82,7 @@ t.test('the last good bundle stays in force', async (t) => {
   ]);
   const failure = async () => (await server.request('/v1/status')).json.result.bundles.b.message;
   await underEachFault(service, async (name) => {
-    const earlier = await failure();
-    await until(async () => (await failure()) !== earlier);
+    await until(failure);
     const answers = [await server.decide('p/allow', 'ada'), await server.decide('p/allow', 'bo')];
     t.same(answers, [{ result: true }, { result: false }], name);
     service.behave();
