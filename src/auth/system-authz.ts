@@ -3,6 +3,7 @@ import type { Path } from '../decision/path.js';
 import type { Answer } from '../engines/engine.js';
 import type { Caller } from '../models/model.js';
 import type { Snapshot } from '../state/snapshot.js';
+import { andThen } from '../value/and-then.js';
 import { PosternError } from '../value/errors.js';
 import { isPlainObject, type PlainObject } from '../value/value.js';
 import { AccessError } from './credential.js';
@@ -22,12 +23,10 @@ export class SystemAuthz {
 
   /** Fails unless the rule allows the request. The caller that it gives stands for that request and its action. */
   admit(input: PlainObject, caller: Caller, action: string, snapshot: Snapshot): Caller | Promise<Caller> {
-    const answer = askOwnPolicy(snapshot, this.#path, input);
-    const conclude = (given: Answer): Admitted => {
-      requireAllowed(given);
+    return andThen(askOwnPolicy(snapshot, this.#path, input), (answer): Admitted => {
+      requireAllowed(answer);
       return { ...caller, [ADMITTED_TO]: action };
-    };
-    return answer instanceof Promise ? answer.then(conclude) : conclude(answer);
+    });
   }
 
   /** Whether this caller came from `admit`, for this kind of write. */

@@ -12,6 +12,8 @@ import { type Address, isLocal } from '../http/address.js';
 import { buildApp, DIAGNOSTIC_APIS } from '../http/app.js';
 import { Listeners } from '../http/listeners.js';
 import type { Services } from '../http/services.js';
+import type { Shortcut } from '../http/shortcut/connection.js';
+import { decisionShortcut } from '../http/shortcut/decisions.js';
 import { type GatherMetrics, Monitor } from '../monitor/monitor.js';
 import { publicConfig } from '../monitor/public-config.js';
 import { RequestMetrics } from '../monitor/request-metrics.js';
@@ -69,9 +71,13 @@ const ACCESS_WARNINGS: Partial<Record<AccessState, string>> = {
 export async function openServer(options: ServerOptions): Promise<LocalServer> {
   const { settings, log } = options;
   const parts = new Parts();
-  async function listen(app: FastifyInstance, addresses: readonly Address[]): Promise<Listeners> {
+  async function listen(
+    app: FastifyInstance,
+    addresses: readonly Address[],
+    shortcut?: Shortcut,
+  ): Promise<Listeners> {
     await parts.add(app).ready();
-    const listeners = parts.add(new Listeners(app.routing, { ...settings, addresses }, log));
+    const listeners = parts.add(new Listeners(app.routing, { ...settings, addresses }, log, shortcut));
     if (!options.shared) await listeners.open();
     return listeners;
   }
@@ -86,7 +92,8 @@ export async function openServer(options: ServerOptions): Promise<LocalServer> {
       diagnosticAddresses.length > 0
         ? await listen(buildApp(services, DIAGNOSTIC_APIS), diagnosticAddresses)
         : undefined;
-    const main = await listen(buildApp(services), addresses);
+    const app = buildApp(services);
+    const main = await listen(app, addresses, decisionShortcut(app, services));
     warnOfRisks(services.guard, options);
     const reloads = {
       certificates: () => [main, diagnostic].forEach((listeners) => listeners?.reloadCertificates()),

@@ -24,6 +24,12 @@ import type { Services } from './services.js';
 import { dropSlowSenders } from './slow-clients.js';
 import { answerUnmatched } from './unmatched.js';
 
+declare module 'fastify' {
+  interface FastifyInstance {
+    nextRequestId(): string;
+  }
+}
+
 export const DIAGNOSTIC_APIS = [healthRoutes, metricsRoutes];
 
 const APIS = [
@@ -45,19 +51,20 @@ const APIS = [
 export function buildApp(services: Services, apis: typeof APIS = APIS): FastifyInstance {
   const { log, settings } = services;
   let requestCount = 0;
+  const nextRequestId = (): string => String(++requestCount);
   // Fastify gets no logger, because it would make a child of it for every request.
   const app = fastify({
     bodyLimit: settings.maxBodyBytes,
     exposeHeadRoutes: false,
     schemaController: { compilersFactory: { buildValidator: refuseSchemas, buildSerializer: refuseSchemas } },
-    genReqId: () => String(++requestCount),
+    genReqId: nextRequestId,
     frameworkErrors: (error, _request, reply) => sendError(reply, error, log),
   });
   app.register(sensible);
   app.setErrorHandler<FastifyError>((error, _request, reply) =>
     sendError(reply, explainBodyError(error, reply), log),
   );
-  app.decorate('compression', compressionOf(settings.serverSection));
+  app.decorate('compression', compressionOf(settings.serverSection)).decorate('nextRequestId', nextRequestId);
   boundBytesInFlight(app, settings.maxInFlightBytes);
   dropSlowSenders(app, settings.clientTimeoutMs);
   readBodiesAsText(app, settings.serverSection?.decoding);

@@ -70,7 +70,7 @@ async function inflate(
 }
 
 /** OPA takes any type, or none, for JSON unless it mentions YAML. Fastify would refuse some with a 415. */
-export function settleContentType({ headers }: FastifyRequest): void {
+export function settleContentType({ headers }: Pick<FastifyRequest, 'headers'>): void {
   const given = headers['content-type'];
   if (given !== JSON_TYPE) headers['content-type'] = given?.includes('yaml') ? YAML_TYPE : JSON_TYPE;
 }

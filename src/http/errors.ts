@@ -53,9 +53,12 @@ export function sendError(
   shape: (body: Failure['body']) => Value = (body) => body,
 ): void {
   const { status, body } = describeError(error, log);
-  if (status === 401) reply.header('www-authenticate', 'Bearer');
-  if (status === 429 || status === 503) reply.header('retry-after', '1');
-  sendJson(reply.code(status), shape(body), true);
+  sendJson(reply.code(status).headers(headersOfFailure(status)), shape(body), true);
+}
+
+export function headersOfFailure(status: number): Record<string, string> {
+  if (status === 401) return { 'www-authenticate': 'Bearer' };
+  return status === 429 || status === 503 ? { 'retry-after': '1' } : {};
 }
 
 export function describeError(error: unknown, log: Logger): Failure {

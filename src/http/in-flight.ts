@@ -17,7 +17,7 @@ declare module 'fastify' {
 }
 
 /** Ordinary decisions are smaller, so no flood of large bodies shuts them out. */
-const UNCOUNTED_BYTES = 2 ** 16;
+export const UNCOUNTED_BYTES = 2 ** 16;
 /** What V8 needs for an empty object and the reference to it. */
 const BYTES_PER_CONTAINER = 64;
 
@@ -53,12 +53,10 @@ export class InFlight {
     request.heldBytes = 0;
   }
 
-  /** Makes a reply count until the client has read it or left, or gives the refusal. */
-  holdReply(reply: FastifyReply, bytes: number): Error | undefined {
+  /** Gives the refusal, or what to call once the client has read the reply or left. A small reply gets neither. */
+  holdReply(bytes: number): Error | (() => void) | undefined {
     if (bytes <= UNCOUNTED_BYTES) return undefined;
-    const refusal = this.#take(bytes);
-    if (!refusal) whenOver(reply, () => (this.#bytes -= bytes));
-    return refusal;
+    return this.#take(bytes) ?? ((): void => void (this.#bytes -= bytes));
   }
 
   #take(bytes: number): Error | undefined {
@@ -80,10 +78,11 @@ export function boundBytesInFlight(app: FastifyInstance, limit: number): void {
   app.addHook('onSend', (request, reply, payload: string | Buffer | null | undefined, done) => {
     inFlight.releaseBody(request);
     const bytes = payload?.length ?? 0;
-    const refusal = bytes > UNCOUNTED_BYTES && mayRefuse(reply) && inFlight.holdReply(reply, bytes);
-    if (!refusal) return done();
+    const held = bytes > UNCOUNTED_BYTES && mayRefuse(reply) && inFlight.holdReply(bytes);
+    if (typeof held === 'function') whenOver(reply, held);
+    if (!(held instanceof Error)) return done();
     reply.removeHeader('content-encoding');
-    done(refusal);
+    done(held);
   });
 }
 

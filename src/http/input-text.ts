@@ -1,6 +1,6 @@
 import { isPlainObject, type Value } from '../value/value.js';
 import { YAML_TYPE } from './body.js';
-import type { TextRequest } from './input.js';
+import type { ReadRequest } from './input.js';
 
 const OPENING = /^\s*\{\s*"input"\s*:/;
 /** What could break a line of the log, or be half of a character. */
@@ -9,7 +9,7 @@ const QUOTE = 0x22;
 
 /** The input as the client wrote it, if the body is `{"input": …}` and that text can stand in a log as it is. */
 export function exactInputText(
-  { body = '', headers }: TextRequest,
+  { body = '', headers }: ReadRequest,
   input: Value | undefined,
 ): string | undefined {
   if (input === undefined || headers['content-type'] === YAML_TYPE) return undefined;

@@ -14,6 +14,9 @@ type Limits = Pick<Services['settings'], 'maxDepth' | 'maxYamlBodyBytes'>;
 /** A request whose body, if it has one, has been read as text. */
 export type TextRequest = FastifyRequest<{ Body: string | undefined }>;
 
+/** What the input is read from. */
+export type ReadRequest = Pick<TextRequest, 'body' | 'headers' | 'judgedBody'>;
+
 /** An input, and a text that no other input shares. */
 export interface KeyedInput {
   readonly input: Value | undefined;
@@ -26,7 +29,7 @@ const MALFORMED_BODY = 'the body is malformed';
 const IN_PARAMETER = 'parameter contains malformed input document';
 
 /** The body is the input. An empty one is `null`. */
-export function readBareInput(request: TextRequest, limits: Limits): KeyedInput {
+export function readBareInput(request: ReadRequest, limits: Limits): KeyedInput {
   const { body = '', headers, judgedBody } = request;
   if (judgedBody !== undefined) return { input: judgedBody, inputKey: `=${body}` };
   const isYaml = headers['content-type'] === YAML_TYPE;
@@ -36,7 +39,7 @@ export function readBareInput(request: TextRequest, limits: Limits): KeyedInput 
 }
 
 /** The body is `{"input": …}`. As in OPA, `null` is no input, unless `system.authz` has seen it. */
-export function readWrappedInput(request: TextRequest, limits: Limits): KeyedInput {
+export function readWrappedInput(request: ReadRequest, limits: Limits): KeyedInput {
   const { input: envelope = null, inputKey } = readBareInput(request, limits);
   if (request.judgedBody !== undefined)
     return { input: isPlainObject(envelope) ? envelope.input : undefined, inputKey: `judged${inputKey}` };

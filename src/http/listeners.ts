@@ -7,6 +7,8 @@ import { messageOf } from '../value/errors.js';
 import { bindAddresses } from './bind.js';
 import { acceptH2c } from './h2c.js';
 import type { ListenSettings } from './settings.js';
+import { acceptPlainRequests } from './shortcut/accept.js';
+import type { Shortcut } from './shortcut/connection.js';
 import { dropSlowReaders, timeoutOptions } from './slow-clients.js';
 import { loadTls } from './tls.js';
 
@@ -21,6 +23,7 @@ export class Listeners {
   /** Where it listens, with the ports that the system chose. */
   urls: readonly string[] = [];
   readonly #handler: http.RequestListener;
+  readonly #shortcut: Shortcut | undefined;
   readonly #settings: ListenSettings;
   readonly #log: Logger;
   #tls: SecureContextOptions | undefined;
@@ -32,7 +35,8 @@ export class Listeners {
   /** For adopted connections, by whether they are secure. */
   readonly #adopters = new Map<boolean, http.Server>();
 
-  constructor(handler: http.RequestListener, settings: ListenSettings, log: Logger) {
+  constructor(handler: http.RequestListener, settings: ListenSettings, log: Logger, shortcut?: Shortcut) {
+    this.#shortcut = shortcut;
     this.#log = log;
     this.#handler = handler;
     this.#settings = settings;
@@ -109,6 +113,7 @@ export class Listeners {
       ? https.createServer({ ...options, ...this.#tls }, this.#handler)
       : http.createServer(options, this.#handler);
     if (!isSecure && this.#settings.acceptsH2c) this.#sessionEnders.push(acceptH2c(server, this.#handler));
+    if (this.#shortcut) this.#sessionEnders.push(acceptPlainRequests(server, this.#shortcut));
     const track = (socket: Socket): void => {
       this.#connections.add(socket.once('close', () => this.#connections.delete(socket)));
     };

@@ -1,6 +1,8 @@
+import type { Socket } from 'node:net';
 import type { Span } from '@opentelemetry/api';
 import type { FastifyInstance, FastifyRequest, onRequestHookHandler, preHandlerHookHandler } from 'fastify';
 import { type LoggedCaller, type Origin, printField } from '../decision/log/event.js';
+import type { Caller } from '../models/model.js';
 import type { RouteMetrics } from '../monitor/request-metrics.js';
 import type { Tracing } from '../monitor/tracing.js';
 import type { PlainObject } from '../value/value.js';
@@ -70,22 +72,30 @@ function spanHook(tracing: Tracing, name: string): onRequestHookHandler {
 
 function originHook(headerNames: readonly string[]): preHandlerHookHandler {
   return (request, _reply, done) => {
-    const caller: LoggedCaller = { origin: originOf(request, headerNames), ...request.caller };
-    request.caller = caller;
+    const { caller, socket, id, span } = request;
+    const context = headerNames.length > 0 ? contextOf(request, headerNames) : undefined;
+    request.caller = callerFrom(caller, socket, id, context, span);
     done();
   };
 }
 
-function originOf(request: FastifyRequest, headerNames: readonly string[]): Origin {
-  const { span, socket } = request;
-  let fields = `${printField('requested_by', socket.remoteAddress && clientAddressOf(socket))},"req_id":${request.id}`;
-  if (headerNames.length > 0) fields += printField('request_context', contextOf(request, headerNames));
-  if (!span) return { fields };
+/** The caller, with what the decision log is to say of its request. */
+export function callerFrom(
+  caller: Caller,
+  socket: Socket,
+  requestId: string,
+  context?: PlainObject,
+  span?: Span,
+): LoggedCaller {
+  const client = printField('requested_by', socket.remoteAddress && clientAddressOf(socket));
+  const fields = `${client},"req_id":${requestId}${printField('request_context', context)}`;
+  if (!span) return { origin: { fields }, ...caller };
   const { traceId, spanId } = span.spanContext();
-  return {
+  const origin: Origin = {
     fields: fields + printField('trace_id', traceId) + printField('span_id', spanId),
     onDecision: (id) => span.setAttribute('opa.decision_id', id),
   };
+  return { origin, ...caller };
 }
 
 function contextOf({ raw }: FastifyRequest, names: readonly string[]): PlainObject | undefined {

@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import { gzip } from 'node:zlib';
 import type { FastifyReply } from 'fastify';
 import { printJson } from '../value/print-json.js';
@@ -9,6 +10,11 @@ interface Compression {
   readonly level: number | undefined;
 }
 
+interface EncodedJson {
+  readonly headers: Readonly<Record<string, string>> | undefined;
+  readonly body: string | Buffer;
+}
+
 declare module 'fastify' {
   interface FastifyInstance {
     readonly compression: Compression;
@@ -16,7 +22,7 @@ declare module 'fastify' {
 }
 
 const ACCEPTS_GZIP = /(^|,)\s*gzip\s*(,|$|;\s*q=(?!0(\.0*)?\s*(,|$)))/i;
-const PRETTY = { indent: '  ' };
+export const PRETTY = { indent: '  ' };
 
 // With a serializer, Fastify leaves the content type as it is. Without one, it adds a charset.
 const asPrinted = (text: string): string => text;
@@ -31,22 +37,28 @@ export function sendJson(reply: FastifyReply, document: Value, pretty: boolean =
   sendJsonText(reply, printJson(document, pretty ? PRETTY : undefined));
 }
 
-/** Sends printed JSON, compressed if it is long and the client accepts that. */
 export function sendJsonText(reply: FastifyReply, json: string): void {
-  const text = `${json}\n`;
   reply.type('application/json').serializer(asPrinted);
-  if (text.length >= reply.server.compression.minLength) {
-    reply.vary('Accept-Encoding');
-    if (ACCEPTS_GZIP.test(reply.request.headers['accept-encoding'] ?? '')) return sendCompressed(reply, text);
-  }
-  reply.send(text);
+  whenReady(reply, encodeJson(json, reply.request.headers, reply.server.compression), ({ headers, body }) => {
+    if (headers) reply.headers(headers);
+    reply.send(body);
+  });
 }
 
-function sendCompressed(reply: FastifyReply, text: string): void {
-  gzip(text, { level: reply.server.compression.level }, (error, bytes) => {
-    if (error) reply.send(text);
-    else reply.header('content-encoding', 'gzip').send(bytes);
-  });
+/** Printed JSON as the body of a reply, compressed if it is long and the client accepts that. */
+export function encodeJson(
+  json: string,
+  asked: IncomingHttpHeaders,
+  { minLength, level }: Compression,
+): EncodedJson | Promise<EncodedJson> {
+  const text = `${json}\n`;
+  if (text.length < minLength) return { headers: undefined, body: text };
+  const plain = { headers: { vary: 'Accept-Encoding' }, body: text };
+  if (!ACCEPTS_GZIP.test(asked['accept-encoding'] ?? '')) return plain;
+  const headers = { ...plain.headers, 'content-encoding': 'gzip' };
+  return new Promise((resolve) =>
+    gzip(text, { level }, (error, body) => resolve(error ? plain : { headers, body })),
+  );
 }
 
 /** Calls `send` with a value that may be promised, and makes no promise if it is not. */

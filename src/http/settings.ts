@@ -158,6 +158,12 @@ export const apiSettings = {
     default: 'true',
     help: 'serve the console at /, and keep the latest decisions for it',
   },
+  httpShortcut: {
+    name: 'http-shortcut',
+    type: toggle,
+    default: 'true',
+    help: 'answer plain requests for a decision straight from the socket',
+  },
   requestLogLevel: {
     name: 'log-level-request',
     type: oneOf('debug', 'info', 'error', 'off'),

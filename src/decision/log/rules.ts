@@ -1,6 +1,7 @@
 import type { Answer } from '../../engines/engine.js';
 import { CompileError } from '../../rego/errors.js';
 import type { Snapshot } from '../../state/snapshot.js';
+import { andThen } from '../../value/and-then.js';
 import type { PlainObject, Value } from '../../value/value.js';
 import { asJson } from '../compare/outcome.js';
 import type { Path } from '../path.js';
@@ -45,9 +46,7 @@ export class LogRules {
     proceed: (result: Value | undefined) => Outcome | Promise<Outcome>,
   ): Outcome | Promise<Outcome> {
     if (!path) return proceed(undefined);
-    const answer = askUnlessAbsent(this.#snapshot, path, event);
-    const next = ({ result }: Answer): Outcome | Promise<Outcome> => proceed(result);
-    return answer instanceof Promise ? answer.then(next) : next(answer);
+    return andThen(askUnlessAbsent(this.#snapshot, path, event), ({ result }) => proceed(result));
   }
 }
 
