@@ -40,6 +40,10 @@ const FAULTS = [
     'p if re_match("a", "a")',
     '2:6 rego_type_error deprecated built-in function calls in expression: re_match',
   ],
+  [
+    'p := 1 if input.a\nelse := 2 if p',
+    '3:1 rego_recursion_error rule data.t.p is recursive: data.t.p -> data.t.p',
+  ],
   ['p if p', '2:1 rego_recursion_error rule data.t.p is recursive: data.t.p -> data.t.p'],
   ['p if data.t[_]', '2:1 rego_recursion_error rule data.t.p is recursive: data.t.p -> data.t.p'],
   ['p := 1\np contains 1', '2:1 rego_type_error conflicting rules data.t.p found'],

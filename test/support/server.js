@@ -13,14 +13,12 @@ const PATIENCE_MS = 120_000;
 /** Where Postern itself listens, as opposed to OPA or a stub. */
 const posternUrls = new Set();
 
-/** Starts `postern` with these arguments, and with none of this process's `POSTERN_*` variables. */
-function launch(args, { env, cwd, main = MAIN } = {}) {
+/** Starts a program with none of this process's `POSTERN_*` variables. */
+function launch(program, args, { env, cwd, stdin = '' }) {
   const inherited = Object.entries(process.env).filter(([name]) => !/^(POSTERN_|NODE_OPTIONS$)/.test(name));
-  const child = spawn(process.execPath, [main, ...args], {
-    cwd,
-    env: { ...Object.fromEntries(inherited), ...env },
-    stdio: ['ignore', 'pipe', 'pipe'],
-  });
+  const child = spawn(program, args, { cwd, env: { ...Object.fromEntries(inherited), ...env } });
+  // A command that does not read its input may have closed it already.
+  child.stdin.on('error', () => {}).end(stdin);
   const output = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr']) {
     child[stream].setEncoding('utf8').on('data', (text) => (output[stream] += text));
@@ -29,9 +27,13 @@ function launch(args, { env, cwd, main = MAIN } = {}) {
   return { child, output, ended };
 }
 
-/** Runs a command to its end: `{ status, stdout, stderr }`. Options: `env`, `cwd`. */
-export async function runPostern(args, options) {
-  const { child, ended } = launch(args, options);
+/** Runs a command to its end: `{ status, stdout, stderr }`. Options: `env`, `cwd`, `stdin`. */
+export function runPostern(args, { main = MAIN, ...options } = {}) {
+  return runProgram(process.execPath, [main, ...args], options);
+}
+
+export async function runProgram(program, args, options) {
+  const { child, ended } = launch(program, args, options);
   const timer = setTimeout(() => child.kill('SIGKILL'), PATIENCE_MS);
   return ended.finally(() => clearTimeout(timer));
 }
@@ -41,7 +43,7 @@ export async function runPostern(args, options) {
  * loopback port, runs open and, without a `cwd`, stores nothing.
  * Options: `env`, `cwd`, `main` for another installation, and `bare` to add no flags at all.
  */
-export async function startServer(t, args = [], { bare = false, ...options } = {}) {
+export async function startServer(t, args = [], { bare = false, main = MAIN, ...options } = {}) {
   const lacks = (pattern) => !bare && !args.some((arg) => pattern.test(arg));
   const defaults = [
     ...(lacks(/^(--addr|-a$)/) ? ['--addr=127.0.0.1:0'] : []),
@@ -52,7 +54,7 @@ export async function startServer(t, args = [], { bare = false, ...options } = {
       ? ['--store=memory']
       : []),
   ];
-  const { child, output, ended } = launch(['run', ...defaults, ...args], options);
+  const { child, output, ended } = launch(process.execPath, [main, 'run', ...defaults, ...args], options);
   const stop = (signal = 'SIGTERM') => {
     child.kill(signal);
     return ended;

@@ -89,7 +89,7 @@ export function reportArity(
     ? `function ${name} has arity ${arity}, got ${got} argument${got === 1 ? '' : 's'}`
     : `${name}: arity mismatch`;
   // No rule or variable has a type yet.
-  const env = newEnvironment(new RuleTypes(site.unit.root, new Map()), []);
+  const env = newEnvironment(new RuleTypes(site.unit.root, () => []), []);
   const have = describeTypes(args.map((arg) => typeOfOperand(env, arg)));
   const details = node
     ? undefined

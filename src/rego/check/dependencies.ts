@@ -74,10 +74,10 @@ export function findRecursion(
     const cycle = acyclic.has(node) ? undefined : shortestCycle(graph, node);
     if (!cycle) continue;
     const message = `rule ${node.name} is recursive: ${cycle.map(({ name }) => name).join(' -> ')}`;
-    const culprit = node.rules.find(({ branches }) =>
-      branches.some(({ steps }) => findDependencies(root, steps).has(cycle[1]!)),
-    );
-    problems.push({ code: 'rego_recursion_error', message, location: culprit!.source.location });
+    const culprit = node.rules
+      .flatMap(({ branches }) => branches)
+      .find(({ steps }) => findDependencies(root, steps).has(cycle[1]!));
+    problems.push({ code: 'rego_recursion_error', message, location: culprit!.location });
   }
   return problems;
 }

@@ -1,13 +1,13 @@
 import { RegoSet } from '../../value/rego-set.js';
 import { fingerprint } from '../../value/value-table.js';
 import type { Value } from '../../value/value.js';
+import { constantOf } from '../check/constants.js';
 import type { LoweredRule, Term } from '../check/lowered.js';
 import { isCollection, valuesOf } from '../runtime/collections.js';
 import type { Guard, Probe } from '../runtime/rule-index.js';
 import { isEqualityTest } from './calls.js';
 import { requiredPrefix } from './prefixes.js';
 import { skippableSteps } from './preconditions.js';
-import { constantOf } from './terms.js';
 
 type Spot = Pick<Probe, 'root' | 'path'>;
 

@@ -1,10 +1,10 @@
 import type { Value } from '../../value/value.js';
 import type { CheckedModules } from '../check/check-modules.js';
+import { constantOf } from '../check/constants.js';
 import type { RuleNode } from '../check/rule-tree.js';
 import type { Documents, RuleDocument } from '../runtime/rule-document.js';
 import { type Effects, ownEffects, readsInput, strongest } from './effects.js';
 import { alwaysAgree, linkCompleteRules, linkPartialRules } from './rule-sets.js';
-import { constantOf } from './terms.js';
 import type { Factories } from './writer.js';
 
 /** Gives a document to use in place of the rules at a node. */

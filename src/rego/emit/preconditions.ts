@@ -1,3 +1,4 @@
+import { constantOf } from '../check/constants.js';
 import type { Ref, Step, Term } from '../check/lowered.js';
 import type { RuleNode } from '../check/rule-tree.js';
 import { operandsOf, visitTerm } from '../check/walk.js';
@@ -5,7 +6,6 @@ import { isEqualityTest } from './calls.js';
 import type { Place } from './place.js';
 import { emitRef } from './refs.js';
 import { emitStep } from './steps.js';
-import { constantOf } from './terms.js';
 
 /**
  * Makes a body's plain tests of the input and of stored data before its first step. OPA's index skips a rule that

@@ -1,7 +1,8 @@
+import { constantOf } from '../check/constants.js';
 import type { Step, Term } from '../check/lowered.js';
 import { effectsOf } from './effects.js';
 import { isOptimized, type Place } from './place.js';
-import { constantOf, emitOptional } from './terms.js';
+import { emitOptional } from './terms.js';
 
 // Both take only ASCII that stands for itself. A quantifier could follow the last character of a regex's.
 const GLOB_START = /^[\w/:@.=-]+/;

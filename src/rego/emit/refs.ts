@@ -3,6 +3,7 @@ import { ExactNumber } from '../../value/number.js';
 import { RegoMap } from '../../value/rego-map.js';
 import { RegoSet } from '../../value/rego-set.js';
 import type { Value } from '../../value/value.js';
+import { constantOf } from '../check/constants.js';
 import type { Ref, Term } from '../check/lowered.js';
 import type { RuleNode } from '../check/rule-tree.js';
 import { isGround } from '../check/unification.js';
@@ -19,7 +20,7 @@ import { keysThatMayStart } from '../runtime/prefix-table.js';
 import { joined, js, quoted } from './code.js';
 import { emitMatch } from './match.js';
 import { constantSlot, isNeeded, isOptimized, type Place, type Slot, slotFor } from './place.js';
-import { constantOf, emitValue, emitValues, settle } from './terms.js';
+import { emitValue, emitValues, settle } from './terms.js';
 
 const PROTOTYPES = [Array, String, Number, Boolean, RegoSet, RegoMap, ExactNumber].map(
   ({ prototype }) => prototype,

@@ -1,4 +1,5 @@
 import { equal } from '../../value/compare.js';
+import { constantOf } from '../check/constants.js';
 import type { LoweredRule } from '../check/lowered.js';
 import type { RuleNode } from '../check/rule-tree.js';
 import { CompleteRules } from '../runtime/complete-rules.js';
@@ -11,7 +12,6 @@ import { findGuards } from './guards.js';
 import type { Linker } from './linker.js';
 import { requiredPrefix } from './prefixes.js';
 import { emitCompleteRule, emitPartialRule } from './rules.js';
-import { constantOf } from './terms.js';
 
 const MODE_COUNT = Object.keys(Mode).length;
 const FEWEST_BY_PREFIX = 4;

@@ -1,5 +1,6 @@
 import { equal } from '../../value/compare.js';
 import type { Value } from '../../value/value.js';
+import { constantOf } from '../check/constants.js';
 import type { LoweredBranch, LoweredRule, Term } from '../check/lowered.js';
 import { isMatchable } from '../check/unification.js';
 import { outputConflict } from '../runtime/complete-rules.js';
@@ -12,7 +13,7 @@ import { emitMatch, equality } from './match.js';
 import { constantSlot, isOptimized, type Place, slotFor, startOfBody } from './place.js';
 import { emitPreconditions } from './preconditions.js';
 import { emitSteps, observe } from './steps.js';
-import { constantOf, emitValue, emitValues } from './terms.js';
+import { emitValue, emitValues } from './terms.js';
 import { ARGS, TARGET, Writer } from './writer.js';
 
 function startOfBranch(

@@ -1,6 +1,6 @@
 import { objectFromEntries } from '../../value/object.js';
 import { RegoSet } from '../../value/rego-set.js';
-import type { Value } from '../../value/value.js';
+import { constantOf } from '../check/constants.js';
 import type { ObjectLiteral, Template, Term, Yielding } from '../check/lowered.js';
 import { fillTemplate } from '../runtime/text.js';
 import { type Code, joined, js, quoted } from './code.js';
@@ -9,38 +9,6 @@ import { constantSlot, enclosed, hold, type Place, type Slot, slotFor } from './
 import { emitRef } from './refs.js';
 import { emitSteps } from './steps.js';
 import { EVALUATION } from './writer.js';
-
-/** The value of a term that is known when the policy is compiled. */
-export function constantOf(term: Term, slots?: ReadonlyMap<string, Slot>): Value | undefined {
-  const all = (terms: readonly Term[]): Value[] | undefined => {
-    const values: Value[] = [];
-    for (const item of terms) {
-      const value = constantOf(item, slots);
-      if (value === undefined) return undefined;
-      values.push(value);
-    }
-    return values;
-  };
-  switch (term.kind) {
-    case 'constant':
-      return term.value;
-    case 'variable':
-      return slots?.get(term.name)?.constant;
-    case 'array':
-      return all(term.items);
-    case 'set': {
-      const items = all(term.items);
-      return items && RegoSet.from(items);
-    }
-    case 'object': {
-      const keys = all(term.entries.map(([key]) => key));
-      const values = keys && all(term.entries.map(([, value]) => value));
-      return values && objectFromEntries(values.map((value, at) => [keys[at]!, value]));
-    }
-    default:
-      return undefined;
-  }
-}
 
 function mapParts(term: Term, change: (part: Term) => Term): Term {
   if (term.kind === 'array' || term.kind === 'set')

@@ -1,6 +1,7 @@
 import type { Value } from '../../value/value.js';
 import { BuiltinError } from '../builtins/builtin.js';
 import { builtins } from '../builtins/registry.js';
+import { constantOf } from '../check/constants.js';
 import type { CallStep, Ref, Step, Term } from '../check/lowered.js';
 import { isGround } from '../check/unification.js';
 import {
@@ -12,7 +13,6 @@ import {
   visitTerm,
 } from '../check/walk.js';
 import type { Linker } from '../emit/linker.js';
-import { constantOf } from '../emit/terms.js';
 import type { SourceFile } from '../syntax/ast.js';
 import { abbreviate, shorten } from './abbreviate.js';
 import type { Site } from './inquiry.js';

@@ -1,9 +1,9 @@
 import type { Value } from '../../value/value.js';
+import { constantOf } from '../check/constants.js';
 import type { Step, Term, Variable } from '../check/lowered.js';
 import { closureVariables } from '../check/walk.js';
 import type { Linker } from '../emit/linker.js';
 import { emitProbe, type Probe } from '../emit/probe.js';
-import { constantOf } from '../emit/terms.js';
 import type { Frame } from '../runtime/frame.js';
 import { describeObstacle } from './obstacle.js';
 

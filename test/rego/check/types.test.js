@@ -43,6 +43,10 @@ const REJECTED = [
 ];
 
 const ACCEPTED = [
+  'p if { xs := [1]; every x in xs { xs[$"a"] == x } }',
+  'import future.keywords.not ;; p if { xs := [1]; not xs[$"a"] }',
+  'f(_) := 1 ;; q contains [1] if true with f as 3 ;; p if q[_].a with f as 1',
+  'g := 1 ;; h := g ;; q contains [1] if true with h as 3 ;; p if q[_].a with g as 1',
   'p if { x := input.a; upper(x); abs(x) }',
   'p if { 1 != "a"; 1 < "a"; _ := 1 == "a" }',
   'p if every x in [1] { upper(x) }',

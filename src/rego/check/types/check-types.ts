@@ -19,8 +19,13 @@ export function checkRuleTypes(
   order: readonly RuleNode[],
   problems: Problem[],
 ): RuleTypes {
-  const rules = new RuleTypes(root, dependencies);
-  const mocked = findMockedNodes(root, order);
+  const mocks = new Map(order.map((node) => [node, findMockedNodes(root, node)]));
+  const mocked = new Set([...mocks.values()].flatMap((targets) => [...targets]));
+  // As in OPA, to replace a rule counts as a use of it.
+  const rules = new RuleTypes(root, (node) => [
+    ...(dependencies.get(node) ?? []),
+    ...(mocks.get(node) ?? []),
+  ]);
   for (const node of order) {
     const branches = node.rules.flatMap((rule) =>
       rule.branches.map((branch) =>

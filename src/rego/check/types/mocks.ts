@@ -1,12 +1,12 @@
 import { ANY, type Type, UNKNOWN } from '../../types/type.js';
 import { union } from '../../types/union.js';
+import { constantOf } from '../constants.js';
 import type { Modifier, Step, Term } from '../lowered.js';
 import type { RuleNode } from '../rule-tree.js';
 import { modifierTerms, visitSteps } from '../walk.js';
-import { constantValue } from './term-types.js';
 
 function nodeAt(root: RuleNode, path: readonly Term[]): RuleNode | undefined {
-  const keys = path.map(constantValue);
+  const keys = path.map((key) => constantOf(key));
   return keys.every((key) => key !== undefined) ? root.find(keys) : undefined;
 }
 
@@ -16,10 +16,10 @@ export function replacedNode(root: RuleNode, modifier: Modifier): RuleNode | und
   return modifier.target === 'data' ? nodeAt(root, modifier.path) : undefined;
 }
 
-/** The nodes that some `with` in these rules replaces, with all beneath them. */
-export function findMockedNodes(root: RuleNode, nodes: readonly RuleNode[]): ReadonlySet<RuleNode> {
+/** The nodes that some `with` in a node's rules replaces, with all beneath them. */
+export function findMockedNodes(root: RuleNode, { rules }: RuleNode): ReadonlySet<RuleNode> {
   const mocked = new Set<RuleNode>();
-  for (const { steps } of nodes.flatMap(({ rules }) => rules.flatMap(({ branches }) => branches))) {
+  for (const { steps } of rules.flatMap(({ branches }) => branches)) {
     visitSteps(steps, ({ modifiers }) => {
       for (const modifier of modifiers) {
         const node = replacedNode(root, modifier);

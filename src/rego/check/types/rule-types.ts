@@ -4,7 +4,6 @@ import { typeOfValue } from '../../types/select.js';
 import { signatures } from '../../types/signatures.js';
 import { ANY, type FunctionType, objectOf, STRING, type Type } from '../../types/type.js';
 import { union } from '../../types/union.js';
-import type { DependencyGraph } from '../dependencies.js';
 import type { Callee } from '../lowered.js';
 import type { RuleNode } from '../rule-tree.js';
 
@@ -26,14 +25,14 @@ export function untyped({ arity }: Callee): FunctionType {
 /** The inferred types of rules and functions. One that has not been given a type may be anything. */
 export class RuleTypes {
   readonly root: RuleNode;
-  readonly #dependencies: DependencyGraph;
+  readonly #usedBy: (node: RuleNode) => readonly RuleNode[];
   readonly #own = new Map<RuleNode, Type>();
   readonly #documents = new Map<RuleNode, Type>();
   readonly #functions = new Map<RuleNode, FunctionType>();
 
-  constructor(root: RuleNode, dependencies: DependencyGraph) {
+  constructor(root: RuleNode, usedBy: (node: RuleNode) => readonly RuleNode[]) {
     this.root = root;
-    this.#dependencies = dependencies;
+    this.#usedBy = usedBy;
   }
 
   defineDocument(node: RuleNode, branches: readonly Type[]): void {
@@ -64,10 +63,10 @@ export class RuleTypes {
 
   /** Whether the node's rules use, however indirectly, a rule at or beneath `target`. */
   uses(node: RuleNode, target: RuleNode): boolean {
-    const reached = new Set(this.#dependencies.get(node));
+    const reached = new Set(this.#usedBy(node));
     for (const used of reached) {
       if (target.path.every((key, at) => at < used.path.length && equal(key, used.path[at]!))) return true;
-      for (const next of this.#dependencies.get(used) ?? []) reached.add(next);
+      for (const next of this.#usedBy(used)) reached.add(next);
     }
     return false;
   }

@@ -80,7 +80,10 @@ function checkTerm(env: Environment, term: Term, keepsTypes: boolean): void {
   if (term.kind === 'ref') env.checked.set(term, checkRef(env, term));
   else if (term.kind === 'comprehension') env.checked.set(term, checkComprehension(env, term));
   else for (const closure of termClosures(term)) checkSteps(nestedEnvironment(env), closure.steps);
-  if (!keepsTypes) env.checked.delete(term);
+  if (keepsTypes) return;
+  // To OPA a template is a call, whose result has no type where calls are not checked.
+  if (term.kind === 'template') env.checked.set(term, ANY);
+  else env.checked.delete(term);
 }
 
 function checkComprehension(outer: Environment, { steps, yields, key, value }: Comprehension): Type {

@@ -1,28 +1,11 @@
 import { compare } from '../../../value/compare.js';
-import { objectFromEntries } from '../../../value/object.js';
-import { RegoSet } from '../../../value/rego-set.js';
-import type { Value } from '../../../value/value.js';
 import { isKnown } from '../../types/measure.js';
 import { typeOfValue } from '../../types/select.js';
 import { ANY, type ObjectType, type Property, STRING, type Type, UNKNOWN } from '../../types/type.js';
 import { union } from '../../types/union.js';
+import { constantOf } from '../constants.js';
 import type { ObjectLiteral, Term } from '../lowered.js';
 import type { Environment } from './environment.js';
-
-/** The term's value, if it has no variable in it. */
-export function constantValue(term: Term): Value | undefined {
-  if (term.kind === 'constant') return term.value;
-  if (term.kind === 'object') {
-    const entries = term.entries.map((entry) => entry.map(constantValue));
-    return entries.some((entry) => entry.includes(undefined))
-      ? undefined
-      : objectFromEntries(entries as [Value, Value][]);
-  }
-  if (term.kind !== 'array' && term.kind !== 'set') return undefined;
-  const items = term.items.map(constantValue);
-  if (items.includes(undefined)) return undefined;
-  return term.kind === 'set' ? RegoSet.from(items as Value[]) : (items as Value[]);
-}
 
 /** The references and comprehensions in the term must have been checked. */
 export function typeOfTerm(env: Environment, term: Term): Type {
@@ -32,7 +15,7 @@ export function typeOfTerm(env: Environment, term: Term): Type {
     case 'variable':
       return env.variables.typeOf(term);
     case 'template':
-      return STRING;
+      return env.checked.get(term) ?? STRING;
     case 'array':
       return { kind: 'array', items: term.items.map((item) => typeOfOperand(env, item)) };
     case 'set': {
@@ -57,7 +40,7 @@ function typeOfObject(env: Environment, { entries }: ObjectLiteral): ObjectType 
   const keys: Type[] = [];
   const values: Type[] = [];
   for (const [keyTerm, valueTerm] of entries) {
-    const key = constantValue(keyTerm);
+    const key = constantOf(keyTerm);
     const type = typeOfOperand(env, valueTerm);
     if (key !== undefined) properties.push({ key, type });
     else {

@@ -4,10 +4,11 @@ import { overlaps } from '../../types/overlap.js';
 import { typeAtKey } from '../../types/select.js';
 import { ANY, isAny, type Type, UNKNOWN } from '../../types/type.js';
 import { union } from '../../types/union.js';
+import { constantOf } from '../constants.js';
 import type { Collection, ObjectLiteral, Term, Variable } from '../lowered.js';
 import { innerTerms, variablesIn } from '../walk.js';
 import type { Environment } from './environment.js';
-import { constantValue, typeOfOperand, typeOfTerm } from './term-types.js';
+import { typeOfOperand, typeOfTerm } from './term-types.js';
 
 function isCollection(term: Term): term is Collection | ObjectLiteral {
   return term.kind === 'array' || term.kind === 'set' || term.kind === 'object';
@@ -39,7 +40,7 @@ function fit(env: Environment, term: Term, type: Type, isAlternative: boolean): 
     if (type.kind !== 'object' || (!type.rest && type.properties.length !== term.entries.length))
       return false;
     return term.entries.every(([keyTerm, value]) => {
-      const key = constantValue(keyTerm);
+      const key = constantOf(keyTerm);
       const wanted = key === undefined ? ANY : typeAtKey(type, key);
       return wanted !== UNKNOWN && fit(env, value, wanted, isAlternative);
     });
@@ -87,11 +88,11 @@ export function loosenHead(env: Environment, head: Term): void {
 }
 
 function unifyObjects(env: Environment, a: ObjectLiteral, b: ObjectLiteral): boolean {
-  const keys = b.entries.map(([key]) => constantValue(key));
+  const keys = b.entries.map(([key]) => constantOf(key));
   return (
     a.entries.length === b.entries.length &&
     a.entries.every(([keyTerm, value]) => {
-      const key = constantValue(keyTerm);
+      const key = constantOf(keyTerm);
       if (key === undefined || keys.includes(undefined))
         return fitTerm(env, value, ANY) && fitTerm(env, b, ANY);
       const twin = b.entries[keys.findIndex((other) => equal(other!, key))];
