@@ -1,6 +1,7 @@
 import { metered } from '../value/meter.js';
 import { printJson } from '../value/print-json.js';
 import type { PlainObject, Value } from '../value/value.js';
+import { finish, type Work } from '../value/work.js';
 import {
   type CheckedModules,
   checkModules,
@@ -58,7 +59,16 @@ export function compileProgram(
     }
   });
   throwProblems(problems);
-  return new Program(modules, options);
+  return finish(compilingProgram(modules, options));
+}
+
+export function* compilingProgram(modules: readonly Module[], options: ProgramOptions = {}): Work<Program> {
+  const checked = yield* checkModules(modules, options);
+  return new Program(
+    modules,
+    checked,
+    yield* Linker.link(checked, options.optimize ?? true, options.external),
+  );
 }
 
 /** Checked modules, ready to evaluate against any data. A rule's JavaScript is generated when it first runs. */
@@ -67,10 +77,10 @@ export class Program {
   readonly #checked: CheckedModules;
   readonly #linker: Linker;
 
-  constructor(modules: readonly Module[], options: ProgramOptions) {
+  constructor(modules: readonly Module[], checked: CheckedModules, linker: Linker) {
     this.modules = modules;
-    this.#checked = checkModules(modules, options);
-    this.#linker = new Linker(this.#checked, options.optimize ?? true, options.external);
+    this.#checked = checked;
+    this.#linker = linker;
   }
 
   /** The tree of packages and rules. */

@@ -2,7 +2,7 @@ import { DataVersion } from '../value/data-version.js';
 import type { Bundle } from './bundle/bundle.js';
 import { hiddenByBundle, mountBundles } from './bundle/mount.js';
 import type { ServerFiles } from './load/server-files.js';
-import { bindPolicies, type CompileOptions, compilePolicies, type Policies } from './policies.js';
+import { bindPolicies, type Policies } from './policies.js';
 import type { Snapshot } from './snapshot.js';
 import type { StoredState } from './store/stored-state.js';
 import { replay } from './writes/overlay-entry.js';
@@ -24,14 +24,8 @@ export interface Edition extends Origins {
 }
 
 /** Puts everything together anew: stored writes lie over files, and bundles over both. */
-export function combine(
-  origins: Origins,
-  overlay: Overlay,
-  options: CompileOptions,
-  previous?: Edition,
-): Edition {
+export function combine(origins: Origins, policies: Policies, overlay: Overlay, previous?: Edition): Edition {
   const { files, remoteBundles } = origins;
-  const policies = compilePolicies(origins, options, previous?.policies);
   const written = new DataVersion(files.data).edited((editor) => replay(editor, overlay.entries())).root;
   // Deltas change the live data, so that is where an active bundle's data is.
   const withLiveData = (bundle: Bundle): Bundle =>

@@ -1,6 +1,7 @@
 import type { Module, RegoVersion, SourceFile } from '../rego/syntax/ast.js';
-import { parseModule } from '../rego/syntax/parse.js';
+import { parsingModule } from '../rego/syntax/parse.js';
 import { startsWith } from '../value/path.js';
+import type { Work } from '../value/work.js';
 import type { Bundle } from './bundle/bundle.js';
 import { checkPackages } from './bundle/packages.js';
 import type { Files } from './load/files.js';
@@ -30,17 +31,16 @@ export function idOf({ name }: SourceFile): string {
 }
 
 /** Parses the modules of files, the store and bundles, in rising order of precedence. Reuses `previous` ones. */
-export function gatherModules(
+export function* gatherModules(
   { files, remoteBundles, stored }: ModuleSources,
   previous: Iterable<Module>,
   problems: Problems,
-): GatheredModules {
+): Work<GatheredModules> {
   const parse = cachingParser(previous, problems);
   const bundles = [...files.bundles, ...remoteBundles];
   const byId = new Map<string, Module>();
   const warnings: string[] = [];
-  const add = (id: string, source: SourceFile, rivals: readonly Bundle[]): void => {
-    const module = parse(source);
+  const add = (id: string, module: Module | undefined, rivals: readonly Bundle[]): void => {
     if (!module) return;
     const owner = rivals.find(({ manifest }) =>
       manifest.roots.some((root) => startsWith(module.package.path, root)),
@@ -55,14 +55,19 @@ export function gatherModules(
   };
 
   for (const source of files.modules) {
-    if (stored.get(POLICY_NAMESPACE, idOf(source)) === undefined) add(freeId(source), source, remoteBundles);
+    if (stored.get(POLICY_NAMESPACE, idOf(source)) === undefined)
+      add(freeId(source), yield* parse(source), remoteBundles);
     else warnings.push(`${source.name} is not in force: it was replaced or deleted through the API`);
   }
   for (const [id, policy] of stored.entries(POLICY_NAMESPACE) as [string, StoredPolicy][]) {
-    if (policy) add(id, { name: id, text: policy.text, version: policy.rego_version }, bundles);
+    if (policy) add(id, yield* parse({ name: id, text: policy.text, version: policy.rego_version }), bundles);
   }
   for (const bundle of bundles) {
-    const modules = bundle.modules.flatMap((source) => parse(source) ?? []);
+    const modules: Module[] = [];
+    for (const source of bundle.modules) {
+      const module = yield* parse(source);
+      if (module) modules.push(module);
+    }
     checkPackages(bundle, modules, problems);
     for (const module of modules) byId.set(freeId(module.source), module);
   }
@@ -72,11 +77,11 @@ export function gatherModules(
 function cachingParser(
   previous: Iterable<Module>,
   problems: Problems,
-): (source: SourceFile) => Module | undefined {
+): (source: SourceFile) => Work<Module | undefined> {
   const known = new Map(Array.from(previous, (module) => [module.source.name, module]));
-  return (source) => {
+  return function* (source) {
     const module = known.get(source.name);
     if (module?.source.text === source.text && module.source.version === source.version) return module;
-    return problems.attempt(source.name, () => parseModule(source));
+    return yield* problems.attempting(source.name, parsingModule(source));
   };
 }

@@ -1,10 +1,12 @@
 import type { Sandbox } from '../engines/isolation/sandbox.js';
-import { compileRegoPolicy, linkWasm, regoEngine, type RegoPolicy } from '../engines/rego/rego-engine.js';
+import { linkWasm, regoEngine, type RegoPolicy, regoPolicy } from '../engines/rego/rego-engine.js';
 import { wasmEngine } from '../engines/wasm/wasm-engine.js';
 import { compileModelPolicies, type ModelPolicies } from '../models/policies.js';
 import { CompileError } from '../rego/errors.js';
+import { compilingProgram } from '../rego/program.js';
 import type { Module, SourceFile } from '../rego/syntax/ast.js';
 import type { DataVersion } from '../value/data-version.js';
+import type { Work } from '../value/work.js';
 import type { Bundle } from './bundle/bundle.js';
 import { checkOverlaps } from './bundle/mount.js';
 import { Problems } from './load/problems.js';
@@ -35,21 +37,21 @@ export interface CompileOptions {
 }
 
 /** Takes from `previous` whatever has not changed. Throws `LoadError`. */
-export function compilePolicies(
+export function* compilePolicies(
   sources: ModuleSources & { readonly files: ServerFiles },
   { sandbox, settings }: CompileOptions,
   previous: Policies | undefined,
-): Policies {
+): Work<Policies> {
   const { files, remoteBundles } = sources;
   const bundles: Bundle[] = [...files.bundles, ...remoteBundles];
   const problems = new Problems();
   checkOverlaps(bundles, problems);
-  const gathered = gatherModules(sources, previous?.rego.parsed.values() ?? [], problems);
+  const gathered = yield* gatherModules(sources, previous?.rego.parsed.values() ?? [], problems);
   // With a module missing, the others would be blamed for what it defines.
   const rego =
     problems.list.length > 0
       ? undefined
-      : problems.attempt('', () => compileRego(gathered.byId, previous?.rego, sandbox));
+      : yield* problems.attempting('', compileRego(gathered.byId, previous?.rego, sandbox));
 
   const warnings = [...gathered.warnings];
   const preferredRules = settings.preferSource ? rego?.policy.program.root : undefined;
@@ -105,11 +107,11 @@ function idleAccessRules({ accessPolicy }: ModelPolicies): string[] {
     );
 }
 
-function compileRego(
+function* compileRego(
   parsed: ReadonlyMap<string, Module>,
   previous: CompiledRego | undefined,
   sandbox: Sandbox,
-): CompiledRego {
+): Work<CompiledRego> {
   const entries = [...parsed];
   if (
     previous?.parsed.size === parsed.size &&
@@ -117,5 +119,5 @@ function compileRego(
   )
     return previous;
   const modules = new Map(entries.map(([id, { source }]) => [id, source]));
-  return { parsed, modules, policy: compileRegoPolicy([...parsed.values()], sandbox) };
+  return { parsed, modules, policy: regoPolicy(yield* compilingProgram([...parsed.values()]), sandbox) };
 }

@@ -1,9 +1,9 @@
 import type { Caller } from '../models/model.js';
-import type { DataVersion } from '../value/data-version.js';
 import { messageOf, PosternError } from '../value/errors.js';
 import { printJson } from '../value/print-json.js';
 import { Turns } from '../value/turns.js';
 import type { Value } from '../value/value.js';
+import { finishInSlices } from '../value/work.js';
 import { ownerOf } from './bundle/roots.js';
 import { bind, combine, type Edition, type Origins } from './edition.js';
 import { Freshness } from './freshness.js';
@@ -74,7 +74,8 @@ export class State {
       options.log.warn(
         'applying earlier writes to policies or data from the store; --store memory starts without them',
       );
-    state.#swap(combine({ files, remoteBundles: [], stored }, state.#overlay, options));
+    const origins = { files, remoteBundles: [], stored };
+    state.#swap(combine(origins, await state.#compile(origins, undefined), state.#overlay));
     state.freshness.confirm(revision, askedAt);
     options.store.onChange(() => state.#queueCatchUp());
     return state;
@@ -132,6 +133,7 @@ export class State {
 
   #commitInTurn(plan: Plan): Promise<Snapshot> {
     return this.#turns.take(async () => {
+      // A later attempt keeps what an earlier one has compiled.
       let compiled: Policies | undefined;
       for (let attempt = 0; attempt < MAX_COMMIT_ATTEMPTS; attempt++) {
         // Even a refusal must rest on the latest revision.
@@ -146,10 +148,13 @@ export class State {
         );
         // What was set aside as a misfit must come into force with the policy that mends it.
         const isRefit = this.#misfit !== undefined && changes.some(isPolicy);
+        const origins = { ...base, stored };
+        const policies = changes.some(isPolicy)
+          ? (compiled = await this.#compile(origins, compiled ?? base.policies))
+          : base.policies;
         const next = isRefit
-          ? combine({ ...base, stored }, this.#overlay, this.#options, base)
-          : this.#follow(stored, changes, data ?? base.snapshot.data, compiled);
-        compiled = next.policies;
+          ? combine(origins, policies, this.#overlay, base)
+          : bind({ ...origins, policies }, data ?? base.snapshot.data, base);
         const sentAt = performance.now();
         if (!(await this.#store(base.stored.revision, changes))) continue;
         for (const change of changes) if (isData(change)) this.#overlay.record(change);
@@ -216,7 +221,7 @@ export class State {
     const { store, log } = this.#options;
     const askedAt = performance.now();
     try {
-      this.#apply(await store.changesSince(this.#edition.stored.revision));
+      await this.#apply(await store.changesSince(this.#edition.stored.revision));
       if (this.#storeFault) log.info('the store is available again');
       this.#storeFault = undefined;
     } catch (error) {
@@ -233,7 +238,7 @@ export class State {
     else this.freshness.confirm(this.#edition.stored.revision, at);
   }
 
-  #apply({ revision, isComplete, changes }: CatchUp): void {
+  async #apply({ revision, isComplete, changes }: CatchUp): Promise<void> {
     const base = this.#edition;
     if (revision === base.stored.revision && (!isComplete || revision === 0)) return;
     if (revision <= base.stored.revision)
@@ -242,18 +247,12 @@ export class State {
       );
     if (isComplete) this.#overlay.clear();
     const stored = this.#record(isComplete ? base.stored.emptied() : base.stored, revision, changes);
-    const dataChanges = changes.filter(isData);
     try {
-      const meetsBundle = dataChanges.some(({ key }) => ownerOf(placeOf(key).path, base.snapshot.bundles));
-      if (isComplete || meetsBundle || this.#misfit) this.#recombine({ ...base, stored });
-      else
-        this.#swap(
-          this.#follow(
-            stored,
-            changes,
-            base.snapshot.data.edited((editor) => replay(editor, dataChanges)),
-          ),
-        );
+      const meetsBundle = changes
+        .filter(isData)
+        .some(({ key }) => ownerOf(placeOf(key).path, base.snapshot.bundles));
+      if (isComplete || meetsBundle || this.#misfit) await this.#recombine({ ...base, stored });
+      else await this.#follow(stored, changes);
     } catch (error) {
       this.#misfit = `the store's policies and data do not fit this server's, and are not in force: ${messageOf(error)}`;
       this.#options.log.error(this.#misfit);
@@ -270,17 +269,23 @@ export class State {
     );
   }
 
-  /** The edition after some stored changes, at a cost in proportion to them. `compiled` is an earlier attempt's. */
-  #follow(stored: StoredState, changes: readonly Change[], data: DataVersion, compiled?: Policies): Edition {
+  /** Puts some stored changes in force, at a cost in proportion to them. */
+  async #follow(stored: StoredState, changes: readonly Change[]): Promise<void> {
     const base = this.#edition;
-    const policies = changes.some(isPolicy)
-      ? compilePolicies({ ...base, stored }, this.#options, compiled ?? base.policies)
-      : base.policies;
-    return bind({ ...base, stored, policies }, data, base);
+    const origins = { ...base, stored };
+    const policies = changes.some(isPolicy) ? await this.#compile(origins, base.policies) : base.policies;
+    const data = base.snapshot.data.edited((editor) => replay(editor, changes.filter(isData)));
+    this.#swap(bind({ ...origins, policies }, data, base));
   }
 
-  #recombine(origins: Origins): Snapshot {
-    const next = combine(origins, this.#overlay, this.#options, this.#edition);
+  /** Requests are served meanwhile, from the current edition. */
+  #compile(origins: Origins, previous: Policies | undefined): Promise<Policies> {
+    return finishInSlices(compilePolicies(origins, this.#options, previous));
+  }
+
+  async #recombine(origins: Origins): Promise<Snapshot> {
+    const policies = await this.#compile(origins, this.#edition.policies);
+    const next = combine(origins, policies, this.#overlay, this.#edition);
     this.#misfit = undefined;
     return this.#swap(next);
   }

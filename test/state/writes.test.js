@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import t from 'tap';
 import { Sandbox } from '#postern/engines/isolation/sandbox.js';
 import { loadServerFiles } from '#postern/state/load/server-files.js';
@@ -291,4 +292,20 @@ t.test('limits hold for writes', async (t) => {
   await t.rejects(putData(holder, ['a', 'b', 'c'], {}), /--max-depth/);
   await t.rejects(patchData(holder, ['a', 'b'], [{ op: 'add', path: 'c', value: [] }]), /--max-depth/);
   await t.rejects(putPolicy(writerOf(holder), 'a', 'package abc'), /--max-module-size/);
+});
+
+t.test('while a large policy compiles, the old one answers and later writes wait their turn', async (t) => {
+  const state = await openTestState(t, [folderWith({ 'a.rego': 'package a\ndefault p := "old"' })]);
+  const rules = Array.from({ length: 5000 }, (_, at) => `p := "new" if input == ${at}`);
+  const large = putPolicy(state.writer, 'large', `package a\n${rules.join('\n')}`);
+  const later = putData(state.holder, ['later'], 1);
+  const seen = [];
+  while (seen.at(-1) !== 'new') {
+    await setImmediate();
+    seen.push(await state.ask('a/p', 7));
+  }
+  t.ok(seen.length > 3, 'other work ran in between');
+  t.same(new Set(seen), new Set(['old', 'new']));
+  t.ok((await later).revision > (await large).revision);
+  t.same([await state.ask('a/p', 7), await state.ask('later')], ['new', 1]);
 });

@@ -39,7 +39,10 @@ export function compileRegoPolicy(
   sandbox: Sandbox,
   checks: CheckOptions = {},
 ): RegoPolicy {
-  const program = compileProgram(sources, checks);
+  return regoPolicy(compileProgram(sources, checks), sandbox);
+}
+
+export function regoPolicy(program: Program, sandbox: Sandbox): RegoPolicy {
   return { program, runner: new RegoRunner(program), sandbox };
 }
 

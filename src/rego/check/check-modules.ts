@@ -1,3 +1,4 @@
+import type { Work } from '../../value/work.js';
 import { CompileError, type Problem } from '../errors.js';
 import type { Module } from '../syntax/ast.js';
 import { findRuleConflicts } from './conflicts.js';
@@ -30,7 +31,7 @@ export interface CheckedModules {
 }
 
 /** Runs every pass. Throws a `CompileError` with all that is wrong. */
-export function checkModules(modules: readonly Module[], options: CheckOptions): CheckedModules {
+export function* checkModules(modules: readonly Module[], options: CheckOptions): Work<CheckedModules> {
   const root = buildRuleTree(modules);
   const problems = [...findRuleConflicts(root), ...findRedeclaredAnnotations(root)];
   const { strict = false, forbiddenBuiltins = new Set<string>() } = options;
@@ -40,16 +41,19 @@ export function checkModules(modules: readonly Module[], options: CheckOptions):
       return [module, { root, globals, problems, isV1: module.isV1, strict, forbiddenBuiltins }];
     }),
   );
-  for (const node of root.subtree()) for (const rule of node.rules) lowerRule(units.get(rule.module)!, rule);
+  for (const rule of root.subtree().flatMap(({ rules }) => rules)) {
+    lowerRule(units.get(rule.module)!, rule);
+    yield;
+  }
   for (const { globals, isV1 } of units.values()) {
     if (isV1 || strict) problems.push(...globals.shadowedImportProblems());
     if (strict) problems.push(...globals.unusedImportProblems());
   }
-  const dependencies = buildDependencyGraph(root);
+  const dependencies = yield* buildDependencyGraph(root);
   const order = sortByDependency(dependencies);
   problems.push(...findRecursion(root, dependencies, order));
   throwProblems(problems);
-  const types = checkRuleTypes(root, dependencies, order, problems);
+  const types = yield* checkRuleTypes(root, dependencies, order, problems);
   throwProblems(problems);
   return { root, order, dependencies, types };
 }

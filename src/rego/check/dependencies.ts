@@ -1,3 +1,4 @@
+import type { Work } from '../../value/work.js';
 import type { Problem } from '../errors.js';
 import type { Step, Term } from './lowered.js';
 import type { RuleNode } from './rule-tree.js';
@@ -37,12 +38,13 @@ export function findDependencies(root: RuleNode, steps: readonly Step[]): Set<Ru
   return found;
 }
 
-export function buildDependencyGraph(root: RuleNode): DependencyGraph {
+export function* buildDependencyGraph(root: RuleNode): Work<DependencyGraph> {
   const graph = new Map<RuleNode, Set<RuleNode>>();
   for (const node of root.subtree()) {
     if (node.rules.length === 0) continue;
     const steps = node.rules.flatMap(({ branches }) => branches.flatMap((branch) => branch.steps));
     graph.set(node, findDependencies(root, steps));
+    yield;
   }
   return graph;
 }

@@ -1,4 +1,5 @@
 import type { Value } from '../../value/value.js';
+import type { Work } from '../../value/work.js';
 import type { CheckedModules } from '../check/check-modules.js';
 import { constantOf } from '../check/constants.js';
 import type { RuleNode } from '../check/rule-tree.js';
@@ -20,30 +21,18 @@ export class Linker implements Documents {
   readonly #ofDataAlone = new Set<RuleNode>();
   readonly #constants = new Map<RuleNode, Value | undefined>();
 
-  constructor(
-    { root, dependencies, order }: CheckedModules,
-    optimize: boolean,
-    externalAt?: ExternalDocuments,
-  ) {
+  private constructor(root: RuleNode, optimize: boolean) {
     this.root = root;
     this.optimize = optimize;
-    for (const node of order) {
-      const external = externalAt?.(node);
-      if (external) {
-        this.#documents.set(node, external);
-        this.#effects.set(node, 'outside');
-        this.#constants.set(node, undefined);
-        continue;
-      }
-      const used = [...dependencies.get(node)!].map((other) => this.effectsAt(other));
-      const own = node.rules.flatMap(({ branches }) => branches.map(({ steps }) => ownEffects(steps)));
-      this.#effects.set(node, strongest([...used, ...own, this.#mayDisagree(node) ? 'conflict' : 'none']));
-      if (this.#needsOnlyData(node, dependencies.get(node)!)) this.#ofDataAlone.add(node);
-      this.#documents.set(
-        node,
-        this.isPartial(node) ? linkPartialRules(this, node) : linkCompleteRules(this, node),
-      );
+  }
+
+  static *link(checked: CheckedModules, optimize: boolean, externalAt?: ExternalDocuments): Work<Linker> {
+    const linker = new Linker(checked.root, optimize);
+    for (const node of checked.order) {
+      yield;
+      linker.#add(node, checked.dependencies.get(node)!, externalAt?.(node));
     }
+    return linker;
   }
 
   documentAt(node: RuleNode): RuleDocument {
@@ -72,6 +61,23 @@ export class Linker implements Documents {
       this.#constants.set(node, isUnconditional ? constantOf(value) : undefined);
     }
     return this.#constants.get(node);
+  }
+
+  #add(node: RuleNode, used: ReadonlySet<RuleNode>, external: RuleDocument | undefined): void {
+    if (external) {
+      this.#documents.set(node, external);
+      this.#effects.set(node, 'outside');
+      this.#constants.set(node, undefined);
+      return;
+    }
+    const inherited = [...used].map((other) => this.effectsAt(other));
+    const own = node.rules.flatMap(({ branches }) => branches.map(({ steps }) => ownEffects(steps)));
+    this.#effects.set(node, strongest([...inherited, ...own, this.#mayDisagree(node) ? 'conflict' : 'none']));
+    if (this.#needsOnlyData(node, used)) this.#ofDataAlone.add(node);
+    this.#documents.set(
+      node,
+      this.isPartial(node) ? linkPartialRules(this, node) : linkCompleteRules(this, node),
+    );
   }
 
   #needsOnlyData(node: RuleNode, used: ReadonlySet<RuleNode>): boolean {

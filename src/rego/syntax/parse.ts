@@ -1,25 +1,22 @@
+import { finish, type Work } from '../../value/work.js';
 import { CompileError, type Problem } from '../errors.js';
 import { attachAnnotations } from './annotations.js';
 import type { Body, Expr, Import, Module, Package, RegoVersion, Rule, SourceFile } from './ast.js';
-import { Cursor, Mismatch, parseError, parseProblem, type Reader } from './cursor.js';
+import { Cursor, Mismatch, parseError, parseProblem } from './cursor.js';
 import { checkDepth } from './depth.js';
 import { readImport, readPackage } from './imports.js';
 import { childrenOfRule } from './nodes.js';
 import { atKeywordAsName, readExprStatement, readRuleStatement } from './statements.js';
 
-function readAll<Result>(cursor: Cursor, read: Reader<Result>): Result {
-  try {
-    return read(cursor);
-  } catch (error) {
-    throw error instanceof Mismatch ? parseError(error.message, cursor.locateMismatch(error)) : error;
-  }
+function asError(thrown: unknown, cursor: Cursor): unknown {
+  return thrown instanceof Mismatch ? parseError(thrown.message, cursor.locateMismatch(thrown)) : thrown;
 }
 
 function atDeclaration(cursor: Cursor, keyword: 'package' | 'import'): boolean {
   return cursor.atBareKeyword(keyword) && !atKeywordAsName(cursor);
 }
 
-function readModule(cursor: Cursor, source: SourceFile): Module {
+function* readModule(cursor: Cursor, source: SourceFile): Work<Module> {
   if (cursor.at('eof')) throw cursor.mismatch('empty module');
   const problems: Problem[] = [];
   const v1Problems: Problem[] = [];
@@ -42,6 +39,7 @@ function readModule(cursor: Cursor, source: SourceFile): Module {
       for (const problem of statement.v1Problems) v1Problems.push(problem);
     }
     cursor.endStatement();
+    yield;
   }
   const { isV1 } = cursor.dialect;
   const all = isV1 ? problems.concat(v1Problems) : problems;
@@ -49,14 +47,27 @@ function readModule(cursor: Cursor, source: SourceFile): Module {
   return { source, isV1, package: declared, imports, rules, comments: cursor.comments() };
 }
 
+function* readSource(source: SourceFile): Work<Module> {
+  const cursor = new Cursor(source);
+  try {
+    return yield* readModule(cursor, source);
+  } catch (thrown) {
+    throw asError(thrown, cursor);
+  }
+}
+
 /** As `parseModule`, except that METADATA blocks are comments like any other. */
 export function parseWithoutAnnotations(source: SourceFile): Module {
-  return readAll(new Cursor(source), (cursor) => readModule(cursor, source));
+  return finish(readSource(source));
 }
 
 /** Throws `CompileError`, with the first syntax error, or else with every statement that is not a valid rule. */
 export function parseModule(source: SourceFile): Module {
-  return attachAnnotations(parseWithoutAnnotations(source));
+  return finish(parsingModule(source));
+}
+
+export function* parsingModule(source: SourceFile): Work<Module> {
+  return attachAnnotations(yield* readSource(source));
 }
 
 function readQuery(cursor: Cursor): Body {
@@ -73,5 +84,9 @@ export function parseQuery(
 ): Body {
   const cursor = new Cursor({ name: '', text, version: options.version });
   for (const imported of options.imports ?? []) cursor.dialect.apply(imported);
-  return readAll(cursor, readQuery);
+  try {
+    return readQuery(cursor);
+  } catch (thrown) {
+    throw asError(thrown, cursor);
+  }
 }

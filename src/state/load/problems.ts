@@ -1,6 +1,7 @@
 import { PolicyFileError } from '../../models/policy-file.js';
 import { CompileError, describeProblem, type Problem } from '../../rego/errors.js';
 import { messageOf, PosternError } from '../../value/errors.js';
+import type { Work } from '../../value/work.js';
 
 /** Everything that is wrong with some files or bundles. */
 export class LoadError extends PosternError<'load_error'> {
@@ -43,6 +44,14 @@ export class Problems {
   attempt<Result>(file: string, read: () => Result): Result | undefined {
     try {
       return read();
+    } catch (error) {
+      return this.note(file, error);
+    }
+  }
+
+  *attempting<Result>(file: string, work: Work<Result>): Work<Result | undefined> {
+    try {
+      return yield* work;
     } catch (error) {
       return this.note(file, error);
     }

@@ -1,5 +1,6 @@
 import { CompileError } from '../../rego/errors.js';
-import { parseModule } from '../../rego/syntax/parse.js';
+import { parsingModule } from '../../rego/syntax/parse.js';
+import { finishInSlices } from '../../value/work.js';
 import type { Edition } from '../edition.js';
 import { LoadError } from '../load/problems.js';
 import { describeLimit } from '../load/read-file.js';
@@ -7,7 +8,7 @@ import { idOf, POLICY_NAMESPACE, type StoredPolicy } from '../modules.js';
 import type { Snapshot } from '../snapshot.js';
 import { refuseIfOwned } from './data-writes.js';
 import { WriteError } from './write-error.js';
-import type { Proposal, Writer } from './writer.js';
+import type { Plan, Proposal, Writer } from './writer.js';
 
 // Both compile all modules together, resolve once the write is durable and in force, and reject with a
 // `WriteError` or a `StoreError`.
@@ -20,14 +21,15 @@ export async function putPolicy(writer: Writer, id: string, text: string): Promi
       `the module is larger than ${describeLimit('maxModuleSize', settings)}`,
     );
   const version = settings.v0Compatible ? 0 : 1;
-  return writePolicy(writer, 'invalid_parameter', (edition) => {
+  return writePolicy(writer, 'invalid_parameter', async (edition) => {
     const { snapshot } = edition;
     refuseIfBundled(edition, id);
     // Clients such as OPAL send every module again and again.
     const stored = snapshot.stored.get(POLICY_NAMESPACE, id) as StoredPolicy | undefined;
     if (stored?.text === text && stored.rego_version === version && snapshot.modules.has(id))
       return { changes: [] };
-    refuseIfOwned(parseModule({ name: id, text, version }).package.path, snapshot.bundles);
+    const module = await finishInSlices(parsingModule({ name: id, text, version }));
+    refuseIfOwned(module.package.path, snapshot.bundles);
     return proposal(id, { text, rego_version: version });
   });
 }
@@ -66,7 +68,7 @@ function refuseIfBundled({ policies, snapshot }: Edition, id: string): void {
 async function writePolicy(
   writer: Writer,
   refusal: 'invalid_parameter' | 'invalid_operation',
-  plan: (edition: Edition) => Proposal,
+  plan: Plan,
 ): Promise<Snapshot> {
   try {
     return await writer.commit('admin', plan);

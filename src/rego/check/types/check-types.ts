@@ -1,3 +1,4 @@
+import type { Work } from '../../../value/work.js';
 import type { Problem } from '../../errors.js';
 import { bounded } from '../../types/measure.js';
 import { ANY, type FunctionType, objectOf, type Type, UNKNOWN } from '../../types/type.js';
@@ -12,13 +13,15 @@ import { checkSteps } from './steps.js';
 import { typeOfTerm } from './term-types.js';
 import { fitTerm, loosenHead } from './unify.js';
 
+type BranchType = FunctionType & { readonly result: Type };
+
 /** Infers the type of every rule, and adds what can never hold to `problems`. `order` has dependencies first. */
-export function checkRuleTypes(
+export function* checkRuleTypes(
   root: RuleNode,
   dependencies: DependencyGraph,
   order: readonly RuleNode[],
   problems: Problem[],
-): RuleTypes {
+): Work<RuleTypes> {
   const mocks = new Map(order.map((node) => [node, findMockedNodes(root, node)]));
   const mocked = new Set([...mocks.values()].flatMap((targets) => [...targets]));
   // As in OPA, to replace a rule counts as a use of it.
@@ -27,11 +30,12 @@ export function checkRuleTypes(
     ...(mocks.get(node) ?? []),
   ]);
   for (const node of order) {
-    const branches = node.rules.flatMap((rule) =>
-      rule.branches.map((branch) =>
-        checkBranch(newEnvironment(rules, problems), branch, rule.source.form === 'multi'),
-      ),
-    );
+    const branches: BranchType[] = [];
+    for (const rule of node.rules) {
+      for (const branch of rule.branches)
+        branches.push(checkBranch(newEnvironment(rules, problems), branch, rule.source.form === 'multi'));
+      yield;
+    }
     if (node.isFunction) rules.defineFunction(node, branches);
     else
       rules.defineDocument(
@@ -51,7 +55,7 @@ function checkBranch(
   env: Environment,
   { args, steps, keys, value }: LoweredBranch,
   isMember: boolean,
-): FunctionType & { result: Type } {
+): BranchType {
   const problemsBefore = env.problems.length;
   checkSteps(env, steps);
   if (env.problems.length > problemsBefore) return { params: args.map(() => ANY), result: ANY };
