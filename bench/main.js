@@ -15,7 +15,7 @@ const SECTION_PATIENCE_MS = 10 * 60_000;
 const command = new Command('npm run bench --')
   .addArgument(new Argument('[sections...]', 'what to measure; all if none is named').choices(SECTIONS))
   .option('--seed <n>', 'seed of the data and the inputs', '1')
-  .option('--rounds <n>', 'timed rounds of a second for each server', '3')
+  .option('--rounds <n>', 'timed rounds of a second for each server', '5')
   .option('--only <workloads>', 'these workloads alone, with commas between; implies --dry')
   .option('--dry', 'print the figures and write nothing')
   .option('--render', 'measure nothing, and write the page and the chart from results.json')

@@ -6,17 +6,17 @@ import { opaServer, parseOnly, postern } from '../support/servers.js';
 import { generateWorkloads, writeWorkload } from '../workloads/generate.js';
 
 export const title = 'Requests a second';
-export const method =
-  'Rego source over HTTP, with two more rounds than elsewhere. The parse-only route is Fastify parsing the same bodies and answering `true`.';
+export const method = `Rego source over HTTP. The parse-only route is Fastify parsing the same bodies and answering \`true\`. Postern can pass it
+because of [the shortcut](deployment.md#the-shortcut); the rate without that is what other requests get.`;
 
 const LIGHT = ['rbac', 'routes'];
 
 export function measure() {
   return measureEach(generateWorkloads({ seed }), (workload) => {
     const paths = [writeWorkload(workload, scratch)];
-    return compareRates({ opa: opaServer(paths), postern: postern(paths), parseOnly }, trafficOf(workload), {
-      extraRounds: 2,
-    });
+    const throughFastify = postern([...paths, '--http-shortcut=false']);
+    const contenders = { opa: opaServer(paths), postern: postern(paths), throughFastify, parseOnly };
+    return compareRates(contenders, trafficOf(workload));
   });
 }
 
@@ -28,6 +28,7 @@ export function table(rows) {
     Workload: `\`${row.name}\``,
     OPA: rounded(row.opa.rate),
     Postern: rounded(row.postern.rate),
+    'Without the shortcut': rounded(row.throughFastify.rate),
     'Parse-only': rounded(row.parseOnly.rate),
     'Against OPA': times(overOpa(row)),
     'Of parse-only': percent(ofParseOnly(row)),

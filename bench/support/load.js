@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { requireEqualAnswers } from './answers.js';
 import { rounds, scratch } from './options.js';
-import { alternate, withServers } from './servers.js';
+import { alternate, isHealthy, withServers } from './servers.js';
 
 const SCRIPT = join(import.meta.dirname, 'bodies.lua');
 const CONNECTIONS = 32;
@@ -17,11 +17,11 @@ let runCount = 0;
  * Sends `traffic` to an object of contenders in alternating rounds, and gives each one's median `rate` and
  * `cpuMicroseconds` a request. `check(servers, traffic)` runs before any timing, and throws at a wrong answer.
  */
-export function compareRates(contenders, traffic, { check = requireEqualAnswers, extraRounds = 0 } = {}) {
+export function compareRates(contenders, traffic, { check = requireEqualAnswers } = {}) {
   return withServers(contenders, async (servers) => {
     await check(servers, traffic);
     await warmUp(servers, traffic);
-    return alternate(servers, rounds + extraRounds, (server) => loadFully(server, traffic));
+    return alternate(servers, rounds, (server) => loadFully(server, traffic));
   });
 }
 
@@ -51,7 +51,7 @@ export async function loadFully(server, traffic) {
   const { requests, microseconds, failures } = JSON.parse(stdout.trim().split('\n').at(-1));
   if (failures > 0) throw new Error(`${failures} requests to ${server.name} failed`);
   // The requests that wrk left behind must not run into the next server's round.
-  await fetch(server.url + (server.healthPath ?? '/health'));
+  await isHealthy(server.url + (server.healthPath ?? '/health'));
   return {
     rate: requests / (microseconds / 1e6),
     cpuMicroseconds: ((server.cpuMs() - cpuBefore) * 1000) / requests,

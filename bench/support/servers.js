@@ -112,8 +112,9 @@ async function start(contender) {
   return server;
 }
 
-function isHealthy(url) {
-  return fetch(url).then(
+/** Leaves no connection behind, so that answers are checked by way of the shortcut, as they are timed. */
+export function isHealthy(url) {
+  return fetch(url, { headers: { connection: 'close' } }).then(
     (reply) => reply.ok,
     () => false,
   );

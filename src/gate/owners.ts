@@ -1,6 +1,7 @@
 import { canonicalIdentity } from '../models/identity.js';
 import { setOwn } from '../value/object.js';
 import { decodeText, EncodingError } from '../value/text.js';
+import { ValueTable } from '../value/value-table.js';
 import type { PlainObject } from '../value/value.js';
 import type { GateError } from './errors.js';
 import { OWNERS_FILE } from './paths.js';
@@ -29,34 +30,37 @@ function folderOf(path: string, end: number): string {
   return end < 0 ? '' : path.slice(0, path.lastIndexOf('/', end) + 1);
 }
 
+interface OwnersFile {
+  readonly folder: string;
+  readonly owners: string[] | GateError;
+}
+
 /** The OWNERS files of one revision of `main`. */
 export class Owners {
   /** By folder, with its trailing slash. */
-  readonly #files = new Map<string, string[] | GateError>();
+  readonly #files = new ValueTable<OwnersFile>();
 
   /** A file that could not be read fails only the changes that it governs. */
   add(path: string, content: string | GateError): void {
     const owners = typeof content === 'string' ? parseOwners(content) : content;
-    if (owners instanceof Error || owners.length > 0)
-      this.#files.set(path.slice(0, -OWNERS_FILE.length), owners);
+    const folder = path.slice(0, -OWNERS_FILE.length);
+    if (owners instanceof Error || owners.length > 0) this.#files.set(folder, { folder, owners });
   }
 
   /** The nearest file above each path, by its folder. */
   governing(paths: readonly string[]): PlainObject {
     const governing: PlainObject = {};
-    if (this.#files.size === 0) return governing;
-    const visited = new Set<string>();
-    for (const path of paths) {
-      let folder = folderOf(path, path.length);
-      for (; !visited.has(folder); folder = folderOf(folder, folder.length - 2)) {
-        visited.add(folder);
-        const owners = this.#files.get(folder);
-        if (!owners) continue;
-        if (owners instanceof Error) throw owners;
-        setOwn(governing, folder, owners);
-        break;
-      }
+    for (const file of new Set(paths.map((path) => this.#nearest(path)))) {
+      if (file?.owners instanceof Error) throw file.owners;
+      if (file) setOwn(governing, file.folder, file.owners);
     }
     return governing;
+  }
+
+  #nearest(path: string): OwnersFile | undefined {
+    for (let folder = folderOf(path, path.length); ; folder = folderOf(folder, folder.length - 2)) {
+      const file = this.#files.get(folder);
+      if (file || folder === '') return file;
+    }
   }
 }

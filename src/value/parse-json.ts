@@ -39,8 +39,11 @@ function needsExactReading(text: string): boolean {
   );
 }
 
-/** How many objects and arrays the text holds. Brackets in strings do not count. */
+/** How many objects and arrays the text holds, at most. Brackets in strings count only if there are few in all. */
 export function countContainers(text: string): number {
+  const few = text.length >> 8;
+  const brackets = countUpTo(text, '{', few) + countUpTo(text, '[', few);
+  if (brackets <= few) return brackets;
   let count = 0;
   for (let at = 0; at < text.length; at++) {
     const character = text[at];

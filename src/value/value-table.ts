@@ -43,8 +43,12 @@ function primitiveKey(key: Value): Primitive | undefined {
 export class ValueTable<Entry> {
   readonly #primitives = new Map<Primitive, Entry>();
   #composites: Map<string, Entry> | undefined;
+  /** A bit for the length of each text among the keys, modulo 32. It spares most misses the hashing of a new string. */
+  #lengths = 0;
 
   get(key: Value): Entry | undefined {
+    if (typeof key === 'string')
+      return this.#lengths & (1 << key.length) ? this.#primitives.get(key) : undefined;
     const primitive = primitiveKey(key);
     return primitive === undefined
       ? this.#composites?.get(fingerprint(key))
@@ -52,6 +56,7 @@ export class ValueTable<Entry> {
   }
 
   set(key: Value, entry: Entry): void {
+    if (typeof key === 'string') this.#lengths |= 1 << key.length;
     const primitive = primitiveKey(key);
     if (primitive === undefined) (this.#composites ??= new Map()).set(fingerprint(key), entry);
     else this.#primitives.set(primitive, entry);

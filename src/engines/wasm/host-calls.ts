@@ -13,8 +13,8 @@ import { keyOfSegment } from './key-of-segment.js';
 import { NATIVES } from './natives.js';
 import { readValueText } from './value-text.js';
 
-/** Loop turns and calls between two looks at the clock: some tens of microseconds. */
-const FUEL = 20_000;
+/** Ticks between two looks at the clock. One may stand for a hundred calls, and even those must fit in a trial. */
+const FUEL = 1000;
 const STEPS_PER_CALL = 20;
 const CONFLICT = /^(.*):(\d+):(\d+): (var assignment|object insert) conflict$/s;
 

@@ -1,12 +1,24 @@
 import t from 'tap';
 import { TrialAllowances, TrialBudget } from '#postern/engines/isolation/trial.js';
-import { TrialExceeded } from '#postern/rego/runtime/evaluation-context.js';
+import { loadWasmPolicy } from '#postern/engines/wasm/wasm-engine.js';
+import { TrialExceeded, UNLIMITED } from '#postern/rego/runtime/evaluation-context.js';
+import { DataVersion } from '#postern/value/data-version.js';
 import { askRego, BOTH_ENGINES, failureOf, numbers, openSandbox } from '../../support/engines.js';
+import { fixtureModule } from '../../support/wasm.js';
 
 const RUNAWAY = numbers(1000);
 const SLOW = numbers(200);
 
 const settled = (work) => failureOf(work).then(({ code }) => code);
+
+t.test('a module that only makes calls, with no loop, still looks at the clock', async (t) => {
+  const { runner } = loadWasmPolicy('faults', fixtureModule('faults'), openSandbox(t));
+  let looks = 0;
+  const budget = { ...UNLIMITED, watch: () => looks++ };
+  const task = { target: ['faults', 'too_deep'], input: 1, data: new DataVersion({}) };
+  t.throws(() => runner.run(task, { budget }), RangeError);
+  t.ok(looks >= 10, `${looks} looks`);
+});
 
 for (const [engine, open] of BOTH_ENGINES) {
   await t.test(`${engine}: a runaway ends at its deadline while others are served`, async (t) => {
