@@ -31,7 +31,7 @@ t.test('no key is found where it is not', async (t) => {
   for (const key of KEYS) {
     const text = JSON.stringify(key);
     const rules = `r := [[x[${text}] | some x in ${subjects}], [x[input.key] | some x in ${subjects}]]`;
-    t.strictSame(valueOf(rules, { ...input, key }), [[], []], text);
+    t.strictSame(valueOf(rules, { ...input, key }), [[], []], printJson(key));
   }
 });
 
@@ -49,7 +49,7 @@ t.test('any text is a key and a value like another', async (t) => {
     t.equal(
       printJson(valueOf(rules, parseJson(object))),
       `[${`${object},`.repeat(5)}${printJson(key)}]`,
-      text,
+      printJson(key),
     );
   }
   t.equal(globalThis.breached, undefined);

@@ -35,7 +35,8 @@ export function runPostern(args, { main = MAIN, ...options } = {}) {
 export async function runProgram(program, args, options) {
   const { child, ended } = launch(program, args, options);
   const timer = setTimeout(() => child.kill('SIGKILL'), PATIENCE_MS);
-  return ended.finally(() => clearTimeout(timer));
+  const { status, stdout, stderr } = await ended.finally(() => clearTimeout(timer));
+  return { status, stdout, stderr };
 }
 
 /**
