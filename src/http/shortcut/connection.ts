@@ -50,6 +50,8 @@ export class ShortcutConnection {
     data: (chunk: Buffer): void => this.#read(chunk),
     // As Node.js has it, a client that ends its side has left.
     end: (): void => void this.#socket.end(),
+    // While a reply waits to be read, the bound on slow readers takes the place of this one.
+    drain: (): void => void this.#socket.setTimeout(this.#timeouts.keepAliveTimeout),
     error: (): void => void this.#socket.destroy(),
     timeout: (): void => void (this.#isAnswering || this.#arriving || this.#socket.destroy()),
   };
