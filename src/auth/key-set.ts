@@ -1,5 +1,6 @@
 import type { JSONWebKeySet, JWTVerifyGetKey } from 'jose';
 import { messageOf } from '../value/errors.js';
+import { readAtMost } from '../value/read-at-most.js';
 
 const KEPT_MS = 3_600_000;
 const PAUSE_AFTER_UNKNOWN_KEY_MS = 5000;
@@ -70,15 +71,6 @@ export class KeySet {
 }
 
 async function readText({ body }: Response): Promise<string> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  const reader = body?.getReader();
-  for (let chunk; (chunk = (await reader?.read())?.value);) {
-    if ((size += chunk.length) > MAX_REPLY_BYTES) {
-      await reader?.cancel();
-      throw new Error(`more than ${MAX_REPLY_BYTES} bytes`);
-    }
-    chunks.push(chunk);
-  }
-  return new TextDecoder().decode(Buffer.concat(chunks));
+  const tooLarge = (): Error => new Error(`more than ${MAX_REPLY_BYTES} bytes`);
+  return body ? new TextDecoder().decode(await readAtMost(body, MAX_REPLY_BYTES, tooLarge)) : '';
 }

@@ -29,7 +29,8 @@ export class Listeners {
   #tls: SecureContextOptions | undefined;
   readonly #servers: http.Server[] = [];
   readonly #connections = new Set<Socket>();
-  readonly #sessionEnders: (() => void)[] = [];
+  /** For the connections that Node's HTTP server does not hold. */
+  readonly #connectionEnders: (() => void)[] = [];
   readonly #readerChecks: NodeJS.Timeout;
   readonly #refresh: NodeJS.Timeout | undefined;
   /** For adopted connections, by whether they are secure. */
@@ -78,7 +79,7 @@ export class Listeners {
     });
     const deadline = performance.now() + this.#settings.shutdownGraceSeconds * 1000;
     const poll = setInterval(() => {
-      for (const endSessions of this.#sessionEnders) endSessions();
+      for (const endConnections of this.#connectionEnders) endConnections();
       for (const server of this.#servers) server.closeIdleConnections();
       const isLate = performance.now() >= deadline;
       if (isLate) this.#log.warn('The grace period is over: closing the connections that remain.');
@@ -112,8 +113,8 @@ export class Listeners {
     const server = isSecure
       ? https.createServer({ ...options, ...this.#tls }, this.#handler)
       : http.createServer(options, this.#handler);
-    if (!isSecure && this.#settings.acceptsH2c) this.#sessionEnders.push(acceptH2c(server, this.#handler));
-    if (this.#shortcut) this.#sessionEnders.push(acceptPlainRequests(server, this.#shortcut));
+    if (!isSecure && this.#settings.acceptsH2c) this.#connectionEnders.push(acceptH2c(server, this.#handler));
+    if (this.#shortcut) this.#connectionEnders.push(acceptPlainRequests(server, this.#shortcut));
     const track = (socket: Socket): void => {
       this.#connections.add(socket.once('close', () => this.#connections.delete(socket)));
     };

@@ -51,7 +51,7 @@ function load(module: WasmModule, { previous, sandbox }: WasmOptions): WasmPolic
   return same?.policy ?? loadWasmPolicy(module.name, module.bytes, sandbox);
 }
 
-/** `opa build` leaves the rules of an entrypoint out of the source that it ships, unless that is a package. */
+/** `opa build` may leave the rules of an entrypoint out of the source that it ships. */
 function hasWholeSource({ manifest, modules }: Bundle, rules: RuleNode): boolean {
   const isDefined = ({ entrypoint }: { entrypoint: readonly string[] }): boolean =>
     rules
