@@ -129,3 +129,11 @@ t.test('queries give values and bindings', async (t) => {
     code: 'rego_type_error',
   });
 });
+
+t.test('two answers that OPA gets wrong are right', async (t) => {
+  const answer = (rules) => outcome(compile(`package t\n${rules}`), {});
+  const withDefault = 'default f(_) := 0\nf(1) := "a"\n';
+  t.equal(answer(`${withDefault}r if f(1, 0)`), 'undefined');
+  t.equal(answer(`${withDefault}r contains k if { [5, 6][f(k)]; [5, 6][k] }`), '[0]');
+  t.equal(answer('r contains k if { {v: "" | some v in [[0, 3], [1, 2], [0, 3]]}[k] }'), '[[0,3],[1,2]]');
+});
