@@ -13,6 +13,9 @@ import { runPostern, send, shortTempFolder, startServer } from '../support/serve
 import { archiveOf, folderWith, until } from '../support/state.js';
 import { loopbackCertificate } from '../support/x509.js';
 
+// One test waits 30 s, which is all that tap allows a file that is run by itself.
+t.setTimeout(300_000);
+
 const TWO = '--workers=2';
 /** Each request gets a connection of its own, and so the next worker. */
 const FRESH = { agent: false };
@@ -217,4 +220,22 @@ t.test('a failure to start is told once, as by one process', async (t) => {
     t.same(await run(2), alone);
   }
   t.equal((await live.request('/health')).status, 200);
+});
+
+t.test('a watched file reaches every worker', async (t) => {
+  const policies = folderWith({ 'p.rego': 'package p\nx := 1' });
+  const server = await startServer(t, [TWO, '--watch', policies]);
+  t.same(await resultsOf(server, 'p/x'), [1]);
+  writeFileSync(join(policies, 'p.rego'), 'package p\nx := 2');
+  await t.resolves(until(async () => (await resultsOf(server, 'p/x')).join() === '2'));
+});
+
+t.test('a worker that stays silent is killed and replaced', { timeout: 120_000 }, async (t) => {
+  const server = await startServer(t, [TWO]);
+  await put(server, '/v1/data/a', 1);
+  const [silent] = pidsOf(server);
+  t.teardown(() => void (isRunning(silent) && process.kill(silent, 'SIGKILL')));
+  await replace(server, [silent], 'SIGSTOP');
+  t.notOk(isRunning(silent));
+  t.same(await resultsOf(server, 'a'), [1]);
 });
