@@ -7,7 +7,7 @@ import type { LoweredBranch, Step, Term } from '../lowered.js';
 import type { RuleNode } from '../rule-tree.js';
 import { variablesIn } from '../walk.js';
 import { type Environment, newEnvironment } from './environment.js';
-import { findMockedNodes, withoutEmptyCollections } from './mocks.js';
+import { findMockedNodes, withAllBeneath, withoutEmptyCollections } from './mocks.js';
 import { RuleTypes } from './rule-types.js';
 import { checkSteps } from './steps.js';
 import { typeOfTerm } from './term-types.js';
@@ -23,11 +23,11 @@ export function* checkRuleTypes(
   problems: Problem[],
 ): Work<RuleTypes> {
   const mocks = new Map(order.map((node) => [node, findMockedNodes(root, node)]));
-  const mocked = new Set([...mocks.values()].flatMap((targets) => [...targets]));
+  const mocked = withAllBeneath([...mocks.values()].flat());
   // As in OPA, to replace a rule counts as a use of it.
   const rules = new RuleTypes(root, (node) => [
     ...(dependencies.get(node) ?? []),
-    ...(mocks.get(node) ?? []),
+    ...withAllBeneath(mocks.get(node) ?? []),
   ]);
   for (const node of order) {
     const branches: BranchType[] = [];

@@ -16,8 +16,8 @@ export function replacedNode(root: RuleNode, modifier: Modifier): RuleNode | und
   return modifier.target === 'data' ? nodeAt(root, modifier.path) : undefined;
 }
 
-/** The nodes that some `with` in a node's rules replaces, with all beneath them. */
-export function findMockedNodes(root: RuleNode, { rules }: RuleNode): ReadonlySet<RuleNode> {
+/** The nodes that some `with` in a node's rules replaces. */
+export function findMockedNodes(root: RuleNode, { rules }: RuleNode): RuleNode[] {
   const mocked = new Set<RuleNode>();
   for (const { steps } of rules.flatMap(({ branches }) => branches)) {
     visitSteps(steps, ({ modifiers }) => {
@@ -27,8 +27,13 @@ export function findMockedNodes(root: RuleNode, { rules }: RuleNode): ReadonlySe
       }
     });
   }
-  for (const node of mocked) for (const child of node.children()) mocked.add(child);
-  return mocked;
+  return [...mocked];
+}
+
+export function withAllBeneath(nodes: readonly RuleNode[]): ReadonlySet<RuleNode> {
+  const all = new Set(nodes);
+  for (const node of all) for (const child of node.children()) all.add(child);
+  return all;
 }
 
 /** In a rule that is mocked somewhere, `{}`, `[]` and `set()` only hold a place for the real value. */
