@@ -71,7 +71,6 @@ export const CASES = [
   ['POST /v0/data/p/echo', { body: 'a: 1', headers: YAML }, ok('{"a":1}')],
   ['POST /v1/data/p/echo', { body: gzipSync('{"input":1}'), headers: GZIP }, ok('{"result":1}')],
   ['POST /v0/data/p/echo', { body: gzipSync('a: 1'), headers: { ...GZIP, ...YAML } }, ok('{"a":1}')],
-  ['POST /v1/data/p/echo', { body: '{"input":"not compressed"}', headers: GZIP }, BAD],
   ['POST /v1/data/p/echo?input=1', { body: '{"input":2}' }, ok('{"result":2}')],
   ['POST /v1/data/p/conflict', { body: '{"input":{"clash":true}}' }, failure('eval_conflict_error', 7)],
   ['POST /v1/data/p/number', { body: '{"input":{"text":"x"}}' }, ok('{}')],

@@ -44,6 +44,11 @@ t.test('limits, and where Postern differs from OPA', async (t) => {
   t.match(await post(bodyOf(2 ** 25), { 'transfer-encoding': 'chunked' }), tooLarge);
   t.match(await post(gzipSync(bodyOf(2 ** 20 + 1)), gzip), tooLarge);
   t.match(await post(gzipSync(bodyOf(100)).subarray(0, 20), gzip), refusal(/could not decompress/));
+  // OPA answers this with a 400 at some times, and drops the connection at others.
+  t.match(await post('{"input":"not compressed"}', gzip), {
+    ...refusal(/could not decompress/),
+    headers: { 'content-type': /^application\/json$/ },
+  });
 
   t.match(await post('- a\n'.repeat(125_001), yaml), refusal(/500000 bytes \(--max-yaml-body-size\)/));
   t.equal((await post(bodyOf(2 ** 20), yaml)).status, 200, 'JSON is JSON under any name');
